@@ -1,0 +1,96 @@
+import type { SettingProblem } from '../base/setting-checks.js';
+
+/** Every stable error code, with its HTTP status and what a developer should know or change. */
+const ERRORS = {
+  invalid_settings: [500, 'Correct each setting listed.'],
+  internal_error: [500, 'See the cause. Nobody was let in.'],
+  insecure_request: [
+    500,
+    "The base URL is HTTPS but the request looks like HTTP, so no Secure cookie can be set. Have the proxy send X-Forwarded-Proto, and set TRUST_PROXY (in your own app: app.set('trust proxy', ...)).",
+  ],
+  session_unusable: [
+    500,
+    "Mount your own express-session once, for every path, before uaePass(), with a cookie that has sameSite 'lax' and path '/'. Check that its store is connected.",
+  ],
+  session_not_kept: [
+    400,
+    'The browser keeps coming back without its session. With several processes, share one Redis (REDIS_URL) and one secret. With your own session, check the domain and path of its cookie.',
+  ],
+  store_unavailable: [503, 'Check that the session store is running and reachable (REDIS_URL).'],
+  store_full: [503, 'Raise maxSessions (MAX_SESSIONS), or keep sessions in Redis (REDIS_URL).'],
+  provider_timeout: [
+    503,
+    'Check the route to UAE PASS (HTTPS_PROXY), or raise timeoutMs (UAEPASS_TIMEOUT_MS).',
+  ],
+  provider_unavailable: [503, 'Check the route to UAE PASS: DNS, firewall, HTTPS_PROXY and certificates.'],
+  provider_bad_reply: [503, 'Check providerUrl (UAEPASS_URL), and any proxy that answers in its place.'],
+  client_rejected: [503, 'Check the client id and secret, and that they were issued for this environment.'],
+  request_rejected: [
+    503,
+    'Try another tokenRequest style (UAEPASS_TOKEN_REQUEST), and check that the client is approved for the scope.',
+  ],
+  code_rejected: [
+    400,
+    'A code works once, for 10 seconds. If this always happens, check the registered redirect URI, or try pkce: false (UAEPASS_PKCE).',
+  ],
+  profile_invalid: [403, 'Ask UAE PASS to release uuid and userType to this client.'],
+  cancelled: [400, 'Nothing to change: the person stopped at UAE PASS.'],
+  attempt_expired: [400, 'The attempt was too old or already used, or its cookie was blocked or damaged.'],
+  invalid_callback: [400, 'The callback needs one state, and one code or error.'],
+  sign_in_required: [401, 'Send the browser to /auth/login.'],
+  level_too_low: [403, 'The account level is below minLevel.'],
+  visitors_not_allowed: [403, 'The person is a visitor and visitors is false.'],
+  nationals_only: [403, 'nationalsOnly needs a verified account (SOP2 or above) with nationality ARE.'],
+  not_registered: [403, 'onSignIn returned false or null.'],
+  face_not_eligible: [403, 'Face confirmation needs SOP2 or above, with an Emirates ID, mobile or email.'],
+  face_cancelled: [400, 'Nothing to change: the person stopped the face check.'],
+  face_failed: [403, 'UAE PASS did not accept the face. If this always happens, check the face client.'],
+  face_mismatch: [403, 'The person who came back from UAE PASS is not the person signed in.'],
+  confirmation_expired: [403, 'A confirmation works once, within 5 minutes, for one action in one session.'],
+  invalid_token: [401, 'Send a live UAE PASS access token that a listed client obtained for a person.'],
+  insufficient_scope: [403, 'Ask for the required scope when the person signs in.'],
+  cross_site_request: [
+    403,
+    "Post from a page of this site. Prefer Referrer-Policy 'same-origin' to 'no-referrer'.",
+  ],
+  navigation_required: [401, 'Open this URL as a page; a background request cannot sign in.'],
+  method_not_allowed: [405, 'See the Allow header.'],
+  rate_limited: [
+    429,
+    'If many people share the address, raise rateLimit (RATE_LIMIT) and check TRUST_PROXY.',
+  ],
+} as const satisfies Record<string, readonly [number, string]>;
+
+export type ErrorCode = keyof typeof ERRORS;
+
+export function isErrorCode(value: unknown): value is ErrorCode {
+  return typeof value === 'string' && Object.hasOwn(ERRORS, value);
+}
+
+/**
+ * Branch on `code`. `message` and `hint` are for developers, and hold no token, secret or personal data.
+ *
+ * @example
+ * if (error instanceof UaePassError && error.code === 'cancelled') res.redirect('/');
+ */
+export class UaePassError extends Error {
+  override readonly name = 'UaePassError';
+  readonly code: ErrorCode;
+  /** The HTTP status to answer with. */
+  readonly status: number;
+  /** What to change. */
+  readonly hint: string;
+  /** For `invalid_settings`: everything that is wrong. */
+  readonly problems: readonly SettingProblem[];
+
+  constructor(
+    code: ErrorCode,
+    message: string,
+    options: ErrorOptions & { problems?: SettingProblem[] } = {},
+  ) {
+    super(message, options);
+    this.code = code;
+    [this.status, this.hint] = ERRORS[code];
+    this.problems = options.problems ?? [];
+  }
+}
