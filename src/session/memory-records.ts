@@ -1,0 +1,90 @@
+import { LRUCache } from 'lru-cache';
+import { UaePassError } from '../protocol/error.js';
+import { type Records, type SessionRecord, SESSIONS_PER_PERSON } from './records.js';
+
+const MAX_ANONYMOUS_BYTES = 16 * 1024 * 1024;
+const MAX_MARKS = 100_000;
+const SWEEP_MS = 60_000;
+
+/** Sessions in this process. When it is full it refuses newcomers; it never pushes a signed-in person out. */
+export function memoryRecords(maxSessions: number): Records {
+  // The wall clock keeps running while a laptop sleeps.
+  const clock = { perf: { now: () => Date.now() }, ttlResolution: 0, ttl: SWEEP_MS };
+  const idsByPerson = new Map<string, string[]>();
+  const signedIn = new LRUCache<string, SessionRecord>({
+    ...clock,
+    max: maxSessions,
+    noDisposeOnSet: true,
+    dispose({ signIn }, id) {
+      const uuid = signIn?.user.uuid ?? '';
+      const others = idsOf(uuid).filter((other) => other !== id);
+      if (others.length > 0) idsByPerson.set(uuid, others);
+      else idsByPerson.delete(uuid);
+    },
+  });
+  // Only a host that writes to req.session makes these. They push out each other alone.
+  const anonymous = new LRUCache<string, SessionRecord>({
+    ...clock,
+    maxSize: MAX_ANONYMOUS_BYTES,
+    sizeCalculation: ({ hostData }) => 256 + 2 * (hostData?.length ?? 0),
+  });
+  const marks = new LRUCache<string, number>({ ...clock, maxSize: MAX_MARKS, sizeCalculation: () => 1 });
+
+  const idsOf = (uuid: string): string[] => idsByPerson.get(uuid) ?? [];
+  const cacheFor = (record: SessionRecord): typeof signedIn => (record.signIn ? signedIn : anonymous);
+
+  let sweptAt = 0;
+  function sweep(): void {
+    sweptAt = Date.now();
+    for (const cache of [signedIn, anonymous, marks]) cache.purgeStale();
+  }
+  const sweeper = setInterval(sweep, SWEEP_MS).unref();
+
+  function requireRoom(cache: { size: number }, max: number): void {
+    if (cache.size >= max && Date.now() - sweptAt >= 1000) sweep();
+    if (cache.size >= max)
+      throw new UaePassError('store_full', `The process holds its limit of ${max} entries.`);
+  }
+
+  function mark(name: string, ttl: number): void {
+    requireRoom(marks, MAX_MARKS);
+    marks.set(name, Date.now(), { ttl });
+  }
+
+  /* eslint-disable @typescript-eslint/require-await -- async turns a throw into the rejection that Records promises */
+  return {
+    read: async (id) => signedIn.get(id) ?? anonymous.get(id),
+    async create(id, record, ttl) {
+      const uuid = record.signIn?.user.uuid;
+      if (uuid !== undefined) {
+        const live = idsOf(uuid).filter((other) => signedIn.has(other));
+        for (const oldest of live.slice(0, 1 - SESSIONS_PER_PERSON)) signedIn.delete(oldest);
+        requireRoom(signedIn, maxSessions);
+        idsByPerson.set(uuid, idsOf(uuid).concat(id));
+      }
+      cacheFor(record).set(id, record, { ttl });
+    },
+    async update(id, record, ttl) {
+      if (cacheFor(record).has(id)) cacheFor(record).set(id, record, { ttl });
+      else signedIn.delete(id); // Either it has ended, or the host took the sign-in off it.
+    },
+    async remove(id) {
+      signedIn.delete(id);
+      anonymous.delete(id);
+    },
+    listFor: async (uuid) => idsOf(uuid).flatMap((id) => signedIn.peek(id)?.signIn ?? []),
+    async removeFor(uuid) {
+      for (const id of idsOf(uuid)) signedIn.delete(id);
+    },
+    async claim(name, ttl) {
+      if (marks.has(name)) return false;
+      mark(name, ttl);
+      return true;
+    },
+    mark: async (name, ttl) => mark(name, ttl),
+    lastMark: async (name) => marks.get(name) ?? 0,
+    ping: async () => undefined,
+    close: () => clearInterval(sweeper),
+  };
+  /* eslint-enable @typescript-eslint/require-await */
+}

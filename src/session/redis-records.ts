@@ -1,0 +1,100 @@
+import type { RedisClientType } from 'redis';
+import { digest } from '../base/digest.js';
+import { RedisConnection } from '../base/redis-connection.js';
+import type { Sealer } from '../base/seal.js';
+import { UaePassError } from '../protocol/error.js';
+import { openRecord, sealRecord } from './record-format.js';
+import { type Records, SESSIONS_PER_PERSON } from './records.js';
+
+/** Stores a session and lists it under its person in one step, so that none can escape `removeFor`. */
+const CREATE = `
+local session, person = KEYS[1], KEYS[2]
+local record, ttl, now, lifetime, cap = ARGV[1], ARGV[2], ARGV[3], ARGV[4], tonumber(ARGV[5])
+redis.call('SET', session, record, 'PX', ttl)
+for _, other in ipairs(redis.call('ZRANGE', person, 0, -1)) do
+  if redis.call('EXISTS', other) == 0 then redis.call('ZREM', person, other) end
+end
+while redis.call('ZCARD', person) >= cap do redis.call('DEL', redis.call('ZPOPMIN', person)[1]) end
+redis.call('ZADD', person, now, session)
+if redis.call('PTTL', person) < tonumber(lifetime) then redis.call('PEXPIRE', person, lifetime) end`;
+
+const REMOVE_FOR = `redis.call('DEL', KEYS[1], unpack(redis.call('ZRANGE', KEYS[1], 0, -1)))`;
+
+/** A person's list outlives their sessions by this much, in case a write arrives late. */
+const LIST_GRACE_MS = 600_000;
+
+/**
+ * Sessions in Redis. Values are sealed and names are hashed, so a dump holds no token, cookie or personal
+ * data. connect-redis is not used: its write is unconditional, which would undo a sign-out.
+ */
+export function redisRecords(options: { url: string; scope: readonly string[]; sealer: Sealer }): Records {
+  const { sealer } = options;
+  const connection = new RedisConnection(options.url);
+  // Names do not depend on the secret, so that they outlast its rotation.
+  const prefix = `uaepass:${digest(JSON.stringify(options.scope)).slice(0, 8)}:`;
+  const keyOf = (kind: 'session' | 'person' | 'mark', name: string): string =>
+    `${prefix}${kind}:${digest(prefix + name)}`;
+
+  const run = <T>(commands: (client: RedisClientType) => Promise<T>): Promise<T> =>
+    connection.run(commands).catch((error: unknown) => {
+      throw new UaePassError('store_unavailable', `Redis failed: ${(error as Error).message}.`);
+    });
+  const send = (...words: (string | number)[]): Promise<unknown> =>
+    run((client) => client.sendCommand(words.map(String)));
+
+  return {
+    async read(id) {
+      const key = keyOf('session', id);
+      return openRecord(sealer, await send('GET', key), key);
+    },
+    async create(id, record, ttlMs) {
+      const key = keyOf('session', id);
+      const sealed = sealRecord(sealer, record, key);
+      const { signIn } = record;
+      if (signIn) {
+        const lifetime = signIn.endsAt - signIn.signedInAt + LIST_GRACE_MS;
+        const keys = [key, keyOf('person', signIn.user.uuid)];
+        await send(
+          'EVAL',
+          CREATE,
+          2,
+          ...keys,
+          sealed,
+          ttlMs,
+          signIn.signedInAt,
+          lifetime,
+          SESSIONS_PER_PERSON,
+        );
+      } else {
+        await send('SET', key, sealed, 'PX', ttlMs);
+      }
+    },
+    async update(id, record, ttlMs) {
+      const key = keyOf('session', id);
+      await send('SET', key, sealRecord(sealer, record, key), 'PX', ttlMs, 'XX');
+    },
+    async remove(id) {
+      await send('DEL', keyOf('session', id));
+    },
+    listFor: (uuid) =>
+      run(async (client) => {
+        const keys = await client.zRange(keyOf('person', uuid), 0, -1);
+        const values = keys.length > 0 ? await client.mGet(keys) : [];
+        return keys.flatMap((key, index) => openRecord(sealer, values[index], key)?.signIn ?? []);
+      }),
+    async removeFor(uuid) {
+      await send('EVAL', REMOVE_FOR, 1, keyOf('person', uuid));
+    },
+    claim: async (name, ttlMs) =>
+      (await send('SET', keyOf('mark', name), Date.now(), 'PX', ttlMs, 'NX')) !== null,
+    async mark(name, ttlMs) {
+      await send('SET', keyOf('mark', name), Date.now(), 'PX', ttlMs);
+    },
+    lastMark: async (name) => Number(await send('GET', keyOf('mark', name))),
+    async ping() {
+      // A write, because a replica or a full server answers PING yet can sign nobody in.
+      await send('SET', `${prefix}ready`, 1, 'PX', 1);
+    },
+    close: () => connection.close(),
+  };
+}

@@ -1,0 +1,154 @@
+import type { Request, RequestHandler, Response } from 'express';
+import session from 'express-session';
+import { failureCode } from '../base/failure-code.js';
+import { createSealer, deriveKey, type Sealer } from '../base/seal.js';
+import { UaePassError } from '../protocol/error.js';
+import { memoryRecords } from './memory-records.js';
+import { openRecord, sealRecord } from './record-format.js';
+import type { Records } from './records.js';
+import { redisRecords } from './redis-records.js';
+import { expiryOf, freeze, type SignIn } from './sign-in.js';
+import { HeldSignIn, RecordStore } from './store.js';
+
+const HOST_LABEL = 'host-session';
+
+export interface SessionSettings {
+  secrets: readonly string[];
+  /** The environment and the client id: sessions made under another pair do not open. */
+  scope: readonly string[];
+  cookieName: string;
+  secure: boolean;
+  idleMs: number;
+  /** No session lasts longer. */
+  longestMs: number;
+  maxSessions: number;
+  redisUrl: string | undefined;
+}
+
+type Session = Request['session'] & { uaePass?: unknown };
+
+/**
+ * The sign-in on a request's express-session. The session is ours unless the host mounted its own first.
+ * In the host's, the sign-in is one sealed string, and ending it leaves a mark in our records, because the
+ * host's store can neither find a person's sessions nor stop a slow request from writing one back.
+ */
+export class Sessions {
+  readonly records: Records;
+  readonly #settings: SessionSettings;
+  readonly #sealer: Sealer;
+  readonly #store: RecordStore;
+  readonly #middleware: RequestHandler;
+  #hostHasSession = false;
+
+  constructor(settings: SessionSettings) {
+    const { secrets, scope, redisUrl, idleMs } = settings;
+    const cookie = { httpOnly: true, sameSite: 'lax', secure: settings.secure, path: '/' } as const;
+    this.#settings = settings;
+    this.#sealer = createSealer(secrets, ['session', ...scope]);
+    this.records = redisUrl
+      ? redisRecords({ url: redisUrl, scope, sealer: this.#sealer })
+      : memoryRecords(settings.maxSessions);
+    this.#store = new RecordStore({ records: this.records, idleMs, cookie });
+    this.#middleware = session({
+      name: settings.cookieName,
+      secret: secrets.map((secret) => deriveKey(secret, ['session-id', ...scope])),
+      store: this.#store,
+      cookie,
+      resave: false,
+      saveUninitialized: false,
+    });
+  }
+
+  /** Loads `req.session`. `onLateError` hears of a write that fails once the response is on its way. */
+  attach(req: Request, res: Response, onLateError: (error: UaePassError) => void): Promise<void> {
+    if (sessionOf(req)) this.#hostHasSession = true;
+    // Two kinds of session in one app would each miss the other's sign-in, and loop.
+    if (this.#hostHasSession) return Promise.resolve();
+    return new Promise((resolve, reject) => {
+      let loaded = false;
+      void this.#middleware(req, res, (error?: unknown) => {
+        if (!error) resolve();
+        else (loaded ? onLateError : reject)(storeError(error));
+        loaded = true;
+      });
+    });
+  }
+
+  /** The live sign-in, if any. One that has run out is ended; one that is in use is kept from idling. */
+  async current(req: Request): Promise<SignIn | undefined> {
+    const held = sessionOf(req)?.uaePass;
+    if (held === undefined) return undefined;
+    const signIn = held instanceof HeldSignIn ? held.signIn : await this.#openHostHeld(held);
+    const { idleMs } = this.#settings;
+    const now = Date.now();
+    if (!signIn || expiryOf(signIn, idleMs) <= now) {
+      await call(req, 'regenerate');
+      return undefined;
+    }
+    if (now - signIn.activeAt < Math.min(60_000, idleMs / 10)) return signIn;
+    return this.#save(req, { ...signIn, activeAt: now });
+  }
+
+  /** Stores a sign-in in the session that `end` has just made, and waits for the write. */
+  async start(req: Request, signIn: SignIn): Promise<void> {
+    try {
+      await this.#save(req, signIn);
+    } catch (error) {
+      Reflect.deleteProperty(req, 'session'); // Or express-session would still send the cookie.
+      throw error;
+    }
+  }
+
+  /** Ends the session, and gives the request an empty one under a new id. */
+  async end(req: Request, signIn: SignIn | undefined): Promise<void> {
+    const hostHeld = signIn && !this.#isOurs(req);
+    await Promise.all([
+      call(req, 'regenerate'),
+      hostHeld && this.records.mark(`ended:${signIn.id}`, Math.max(1, signIn.endsAt - Date.now())),
+    ]);
+  }
+
+  async endAllFor(uuid: string): Promise<void> {
+    await Promise.all([
+      this.records.removeFor(uuid),
+      this.records.mark(`ended-all:${uuid}`, this.#settings.longestMs),
+    ]);
+  }
+
+  async #openHostHeld(held: unknown): Promise<SignIn | undefined> {
+    const signIn = openRecord(this.#sealer, held, HOST_LABEL)?.signIn;
+    if (!signIn) return undefined;
+    const [ended, allEnded] = await Promise.all([
+      this.records.lastMark(`ended:${signIn.id}`),
+      this.records.lastMark(`ended-all:${signIn.user.uuid}`),
+    ]);
+    return ended || allEnded >= signIn.signedInAt ? undefined : signIn;
+  }
+
+  async #save(req: Request, signIn: SignIn): Promise<SignIn> {
+    (req.session as Session).uaePass = this.#isOurs(req)
+      ? new HeldSignIn(freeze(signIn))
+      : sealRecord(this.#sealer, { signIn }, HOST_LABEL);
+    await call(req, 'save');
+    return signIn;
+  }
+
+  #isOurs(req: Request): boolean {
+    return (req.sessionStore as object) === this.#store;
+  }
+}
+
+export function sessionOf(req: Request): Session | undefined {
+  return req.session;
+}
+
+function call(req: Request, method: 'save' | 'regenerate'): Promise<void> {
+  return new Promise((resolve, reject) => {
+    req.session[method]((error: unknown) => (error ? reject(storeError(error)) : resolve()));
+  });
+}
+
+function storeError(error: unknown): UaePassError {
+  if (error instanceof UaePassError) return error;
+  return new UaePassError('store_unavailable', `The session store failed: ${failureCode(error)}.`);
+}
