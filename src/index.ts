@@ -1,0 +1,22 @@
+export { signInButton } from './middleware/button.js';
+export { requireBearer } from './middleware/require-bearer.js';
+export { requireConfirmation } from './middleware/require-confirmation.js';
+export { requireSignIn } from './middleware/require-sign-in.js';
+export { uaePass } from './middleware/uae-pass.js';
+export { uaePassClient } from './protocol/client.js';
+export { UaePassError } from './protocol/error.js';
+
+export type { ButtonOptions } from './middleware/button.js';
+export type { SessionInfo, UaePassContext } from './middleware/context.js';
+export type { EntryRules } from './middleware/entry-rules.js';
+export type { UaePassEvent } from './middleware/events.js';
+export type { FaceOptions } from './middleware/face.js';
+export type { Messages } from './middleware/messages/index.js';
+export type { UaePassOptions } from './middleware/options.js';
+export type { PageError, ProblemPage } from './middleware/problem-page.js';
+export type { BearerOptions } from './middleware/require-bearer.js';
+export type { SignInOptions } from './middleware/require-sign-in.js';
+export type { UaePass } from './middleware/uae-pass.js';
+export type { ClientOptions, Language, UaePassClient } from './protocol/client.js';
+export type { ErrorCode } from './protocol/error.js';
+export type { Claims, Level, User } from './protocol/user.js';

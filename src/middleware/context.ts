@@ -1,0 +1,112 @@
+import type { NextFunction, Request } from 'express';
+import type { Language } from '../protocol/client.js';
+import { UaePassError } from '../protocol/error.js';
+import type { Claims, User } from '../protocol/user.js';
+import { expiryOf, type SignIn } from '../session/sign-in.js';
+import { type FaceOptions, startFaceCheck } from './face.js';
+import { languageOf } from './language.js';
+import type { Runtime } from './runtime.js';
+import type { Confirmation, Person, Visit } from './visit.js';
+
+export interface SessionInfo {
+  /** Tells sessions apart. It is not the session id, and cannot be used to sign in. */
+  readonly id: string;
+  readonly signedInAt: Date;
+  /** To within a minute. */
+  readonly activeAt: Date;
+  /** When it ends if the person does nothing more. */
+  readonly expiresAt: Date;
+  /** When it ends whatever they do. */
+  readonly endsAt: Date;
+}
+
+/** `req.uaePass`. Logging or serialising it shows nothing. */
+export interface UaePassContext {
+  /** Absent when nobody is signed in. Frozen. */
+  readonly user: User | undefined;
+  readonly claims: Claims | undefined;
+  /** For calls from the server. Never send it to the browser. Absent once it has expired. */
+  readonly accessToken: string | undefined;
+  /** What `onSignIn` returned. */
+  readonly data: unknown;
+  readonly session: SessionInfo | undefined;
+  readonly language: Language;
+  /** Present behind `requireConfirmation()`. */
+  readonly confirmation: Confirmation | undefined;
+  /** Answers a POST by sending the person to UAE PASS to confirm one action by face, or by refusing them. */
+  confirmWithFace(options: FaceOptions): Promise<void>;
+}
+
+declare global {
+  // eslint-disable-next-line @typescript-eslint/no-namespace -- the way that Express's types are extended
+  namespace Express {
+    interface Request {
+      uaePass: UaePassContext;
+    }
+  }
+}
+
+export class Context implements UaePassContext {
+  readonly #visit: Visit;
+
+  constructor(visit: Visit) {
+    this.#visit = visit;
+  }
+
+  /** The visit behind a request. A guard passes its own `next`, so that `onError` continues from there. */
+  static visitOf(req: Request, next?: NextFunction): Visit {
+    if (!(req.uaePass instanceof Context)) {
+      throw new UaePassError('invalid_settings', 'Mount app.use(uaePass(...)) before this route.');
+    }
+    if (next) req.uaePass.#visit.next = next;
+    return req.uaePass.#visit;
+  }
+
+  get #person(): Person | undefined {
+    return this.#visit.bearer ?? this.#visit.signIn;
+  }
+
+  get user(): User | undefined {
+    return this.#person?.user;
+  }
+
+  get claims(): Claims | undefined {
+    return this.#person?.claims;
+  }
+
+  get accessToken(): string | undefined {
+    const person = this.#person;
+    return person && person.tokenExpiresAt > Date.now() ? person.accessToken : undefined;
+  }
+
+  get data(): unknown {
+    return this.#person?.data;
+  }
+
+  get session(): SessionInfo | undefined {
+    const { signIn, runtime } = this.#visit;
+    return signIn && describeSession(signIn, runtime);
+  }
+
+  get language(): Language {
+    return languageOf(this.#visit);
+  }
+
+  get confirmation(): Confirmation | undefined {
+    return this.#visit.confirmation;
+  }
+
+  confirmWithFace(options: FaceOptions): Promise<void> {
+    return startFaceCheck(this.#visit, options);
+  }
+}
+
+export function describeSession(signIn: SignIn, { settings }: Runtime): SessionInfo {
+  return {
+    id: signIn.id,
+    signedInAt: new Date(signIn.signedInAt),
+    activeAt: new Date(signIn.activeAt),
+    expiresAt: new Date(expiryOf(signIn, settings.sessionIdleMinutes * 60_000)),
+    endsAt: new Date(signIn.endsAt),
+  };
+}

@@ -1,0 +1,53 @@
+import { UaePassError } from '../protocol/error.js';
+import { requireUsableSession } from '../session/host-session.js';
+import { ATTEMPT_MS, type EndAllAttempt, lasting } from './attempts.js';
+import { emit } from './events.js';
+import { languageOf } from './language.js';
+import { forgetLandings } from './loop-breaker.js';
+import { redeem } from './redeem.js';
+import { SESSION_COOKIE } from './runtime.js';
+import { redirect, type Visit } from './visit.js';
+
+const RECENT_MS = 5 * 60_000;
+
+/** POST /auth/logout. It goes on to UAE PASS even with no session here: a refused person needs that. */
+export async function logout(visit: Visit): Promise<void> {
+  const { runtime, req, res, signIn } = visit;
+  requireUsableSession(req, runtime.redirectUri);
+  await runtime.sessions.end(req, signIn);
+  emit(visit, { type: 'sign_out' });
+  runtime.attempts.clear(req, res);
+  forgetLandings(visit);
+  runtime.cookies.clear(res, SESSION_COOKIE);
+  res.setHeader('Clear-Site-Data', '"cache"');
+  redirect(res, runtime.logoutUrl);
+}
+
+/** POST /auth/logout-everywhere. After the first minutes, a stolen cookie alone is not enough for this. */
+export async function logoutEverywhere(visit: Visit): Promise<void> {
+  const { runtime, req, res, signIn } = visit;
+  if (!signIn) {
+    visit.retry = undefined;
+    throw new UaePassError('sign_in_required', 'Nobody is signed in, so no session was ended.');
+  }
+  if (Date.now() - signIn.signedInAt < RECENT_MS) return endAll(visit, signIn.user.uuid);
+  const { url, ...checks } = await runtime.client.authorize({ language: languageOf(visit) });
+  runtime.attempts.add(req, res, { kind: 'end-all', ...checks, ...lasting(ATTEMPT_MS), signInId: signIn.id });
+  redirect(res, url);
+}
+
+export async function finishLogoutEverywhere(visit: Visit, attempt: EndAllAttempt): Promise<void> {
+  const { runtime, signIn } = visit;
+  if (signIn?.id !== attempt.signInId) throw new UaePassError('sign_in_required', 'The session has ended.');
+  visit.retry = `${runtime.basePath}/auth/logout-everywhere`;
+  const { user } = await redeem(visit, runtime.client, attempt);
+  if (user.uuid !== signIn.user.uuid)
+    throw new UaePassError('face_mismatch', 'Another person authenticated.');
+  await endAll(visit, user.uuid);
+}
+
+async function endAll(visit: Visit, uuid: string): Promise<void> {
+  await visit.runtime.sessions.endAllFor(uuid);
+  emit(visit, { type: 'sessions_ended' });
+  await logout(visit);
+}

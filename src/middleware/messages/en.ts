@@ -1,0 +1,60 @@
+/** Every string that the middleware shows. `{service}` stands for the service's name. */
+export const en = {
+  signIn: 'Sign in with UAE PASS',
+  signOutOfUaePass: 'Sign out of UAE PASS',
+  tryAgain: 'Try again',
+  goBack: 'Go back',
+  goHome: 'Go to the home page',
+  reference: 'Reference',
+  forDevelopers: 'For developers',
+  languageName: 'English',
+
+  cancelledTitle: 'You cancelled signing in',
+  cancelledMessage: 'That is fine. You can start again whenever you are ready.',
+  expiredTitle: 'This sign-in has expired',
+  expiredMessage:
+    'It took too long, was already used, or your browser did not keep its cookie. Check that cookies are allowed for this site, then start again.',
+  unavailableTitle: 'Sign-in is unavailable right now',
+  unavailableMessage: 'We could not get an answer from UAE PASS. Please try again in a few minutes.',
+  outageTitle: 'The service is unavailable right now',
+  outageMessage:
+    'We could not complete your request. If you were signed in, you may still be. Please try again shortly.',
+  failureTitle: 'Something went wrong',
+  failureMessage:
+    'We could not finish signing you in. Try again, and if it keeps happening, give {service} the reference below.',
+  proxyTitle: 'Sign-in is not set up correctly',
+  proxyMessage:
+    'This is a fault on our side. The team that runs this site needs to check its HTTPS proxy and the TRUST_PROXY setting.',
+  signInRequiredTitle: 'Please sign in',
+  signInRequiredMessage: 'You need to be signed in to continue. Your session may have ended.',
+  crossSiteTitle: 'That request was not accepted',
+  crossSiteMessage: 'It did not come from a button on this site, so nothing was changed.',
+  busyTitle: 'Too many requests',
+  busyMessage: 'Please wait a minute, then try again.',
+
+  levelTitle: 'Your account needs a higher level',
+  levelMessage:
+    '{service} needs a more strongly verified UAE PASS account for this. Upgrade your account in the UAE PASS app, then sign out and sign in again.',
+  visitorsTitle: 'For citizens and residents only',
+  visitorsMessage:
+    '{service} does not offer this to visitors. If you now have an Emirates ID, add it in the UAE PASS app, then sign out and sign in again.',
+  nationalsTitle: 'For UAE nationals only',
+  nationalsMessage:
+    '{service} offers this only to UAE nationals with a verified account. If you are one, verify your account in the UAE PASS app, then sign out and sign in again.',
+  notRegisteredTitle: 'For registered users only',
+  notRegisteredMessage:
+    'Your UAE PASS account is not registered with {service}. Contact them to register, or sign out and use another account.',
+
+  faceNotEligibleTitle: 'Face confirmation needs a verified account',
+  faceNotEligibleMessage:
+    '{service} confirms this action by face. Verify your account in the UAE PASS app, then sign out and sign in again.',
+  faceCancelledTitle: 'You cancelled the face check',
+  faceCancelledMessage: 'The action was not carried out. You are still signed in.',
+  faceFailedTitle: 'The face check did not succeed',
+  faceFailedMessage: 'The action was not carried out. Find good light, face the camera and try again.',
+  faceMismatchTitle: 'Someone else confirmed',
+  faceMismatchMessage: 'Only the person who is signed in can confirm. The action was not carried out.',
+  confirmationExpiredTitle: 'This confirmation is no longer valid',
+  confirmationExpiredMessage:
+    'It has expired or was already used. Check whether the action was completed before you start it again.',
+};

@@ -1,0 +1,24 @@
+import type { Language } from '../../protocol/client.js';
+import { ar } from './ar.js';
+import { en } from './en.js';
+
+export type Messages = typeof en;
+export type MessageOverrides = Partial<Record<Language, Partial<Messages>>>;
+
+export const MESSAGE_KEYS = Object.keys(en) as (keyof Messages)[];
+
+/** Our strings, with the host's in their place and the service's name filled in. */
+export function buildMessages(
+  overrides: MessageOverrides,
+  serviceName: string | Record<Language, string>,
+): Record<Language, Messages> {
+  const build = (language: Language, ours: Messages): Messages => {
+    const name = typeof serviceName === 'string' ? serviceName : serviceName[language];
+    const messages = { ...ours };
+    for (const key of MESSAGE_KEYS) {
+      messages[key] = (overrides[language]?.[key] ?? ours[key]).replaceAll('{service}', () => name);
+    }
+    return messages;
+  };
+  return { en: build('en', en), ar: build('ar', ar) };
+}

@@ -1,0 +1,85 @@
+import { createSealer } from '../base/seal.js';
+import { type Language, type UaePassClient, uaePassClient } from '../protocol/client.js';
+import { ORIGINS } from '../protocol/environments.js';
+import { Sessions } from '../session/sessions.js';
+import { Attempts } from './attempts.js';
+import { BearerChecks } from './bearer-checks.js';
+import { Cookies } from './cookies.js';
+import { scopeFor } from './entry-rules.js';
+import { buildMessages, type Messages } from './messages/index.js';
+import { safeReturnTo } from './return-to.js';
+import type { Settings } from './settings.js';
+
+export const SESSION_COOKIE = 'sid';
+/** The cap on a session that follows its token, whatever lifetime the token claims. */
+const LONGEST_TOKEN_MINUTES = 12 * 60;
+
+/** Everything that one `uaePass()` call owns. */
+export interface Runtime {
+  settings: Settings;
+  origin: string;
+  /** Empty, or with a slash at the start and none at the end. */
+  basePath: string;
+  /** From `baseUrl` alone, never from the Host header. */
+  redirectUri: URL;
+  afterSignIn: string;
+  logoutUrl: string;
+  formAction: readonly string[];
+  longestSessionMs: number;
+  client: UaePassClient;
+  faceClient: UaePassClient | undefined;
+  cookies: Cookies;
+  attempts: Attempts;
+  sessions: Sessions;
+  bearerChecks: BearerChecks;
+  messages: Record<Language, Messages>;
+}
+
+export function createRuntime(settings: Settings): Runtime {
+  const { origin, pathname, hostname, protocol } = new URL(settings.baseUrl);
+  const basePath = pathname.replace(/\/$/, '');
+  const redirectUri = new URL(`${origin}${basePath}/auth/callback`);
+  const secure = protocol === 'https:';
+  const scope = [settings.environment, settings.clientId];
+  const cookies = new Cookies({ secure, basePath });
+  const longestSessionMs = Math.ceil((settings.sessionMaxMinutes ?? LONGEST_TOKEN_MINUTES) * 60_000);
+  const page = (path: string): string => safeReturnTo(path, basePath) ?? `${basePath}/`;
+
+  const { environment, providerUrl, tokenRequest, pkce, timeoutMs, fetch } = settings;
+  const clientFor = (clientId: string, clientSecret: string | undefined): UaePassClient =>
+    uaePassClient({
+      ...{ environment, providerUrl, tokenRequest, pkce, timeoutMs, fetch, clientId, clientSecret },
+      scope: settings.scope ?? scopeFor(settings),
+      redirectUri: redirectUri.href,
+    });
+  const client = clientFor(settings.clientId, settings.clientSecret);
+
+  return {
+    settings,
+    origin,
+    basePath,
+    redirectUri,
+    afterSignIn: page(settings.afterSignIn),
+    logoutUrl: client.logoutUrl(origin + page(settings.afterSignOut)),
+    formAction: [...new Set(["'self'", origin, new URL(providerUrl).origin, ...ORIGINS[environment]])],
+    longestSessionMs,
+    client,
+    faceClient: settings.faceClientId
+      ? clientFor(settings.faceClientId, settings.faceClientSecret)
+      : undefined,
+    cookies,
+    attempts: new Attempts(cookies, createSealer(settings.secret, ['attempt', ...scope])),
+    sessions: new Sessions({
+      secrets: settings.secret,
+      scope,
+      cookieName: cookies.prefix + SESSION_COOKIE,
+      secure,
+      idleMs: settings.sessionIdleMinutes * 60_000,
+      longestMs: longestSessionMs,
+      maxSessions: settings.maxSessions,
+      redisUrl: settings.redisUrl,
+    }),
+    bearerChecks: new BearerChecks(client),
+    messages: buildMessages(settings.messages, settings.serviceName ?? hostname),
+  };
+}
