@@ -1,0 +1,6 @@
+export { startSimulator } from './start.js';
+
+export type { SimulatorClient, SimulatorOptions } from './options.js';
+export type { SimulatorPerson } from './people.js';
+export type { SimulatorFault } from './provider.js';
+export type { Simulator } from './start.js';

@@ -1,0 +1,56 @@
+import { z } from 'zod';
+import { PEOPLE, type SimulatorPerson } from './people.js';
+
+export interface SimulatorClient {
+  id: string;
+  secret: string;
+  /** Matched exactly. Without the list, any URI is taken, as for the trial client. */
+  redirectUris?: string[];
+  /** A face confirmation client. */
+  face?: boolean;
+}
+
+export interface SimulatorOptions {
+  /** On 127.0.0.1. A free one by default. */
+  port?: number;
+  /** Replaces the built-in clients. */
+  clients?: SimulatorClient[];
+  /** Replaces the built-in people. The key is what `signIn()` takes. */
+  people?: Record<string, SimulatorPerson>;
+  /** How long the `slow` fault holds the token reply. Default 8000, which is past the default time limit. */
+  slowMs?: number;
+}
+
+export const CLIENTS = {
+  web: { id: 'simulator_web', secret: 'simulator_web_secret' },
+  face: { id: 'simulator_face', secret: 'simulator_face_secret', face: true },
+  mobile: { id: 'simulator_mobile', secret: 'simulator_mobile_secret' },
+  trial: { id: 'sandbox_stage', secret: 'sandbox_stage' },
+} as const satisfies Record<string, SimulatorClient>;
+
+const client = z.strictObject({
+  id: z.string().min(1),
+  secret: z.string().min(1),
+  redirectUris: z.array(z.url()).optional(),
+  face: z.boolean().optional(),
+});
+
+const schema = z.strictObject({
+  port: z.int().min(0).max(65_535).default(0),
+  clients: z
+    .array(client)
+    .refine((list) => list.some(({ face }) => !face), 'One client must be for signing in')
+    .refine((list) => new Set(list.map(({ id }) => id)).size === list.length, 'Client ids must differ')
+    .default(Object.values(CLIENTS)),
+  people: z
+    .record(z.string().min(1), z.record(z.string(), z.unknown()))
+    .refine((people) => Object.keys(people).length > 0, 'List at least one person')
+    .default(PEOPLE),
+  slowMs: z.int().min(0).max(600_000).default(8000),
+});
+
+export function readOptions(options: SimulatorOptions): Required<SimulatorOptions> {
+  const result = schema.safeParse(options);
+  if (!result.success) throw new TypeError(`Wrong simulator options:\n${z.prettifyError(result.error)}`);
+  return result.data;
+}
