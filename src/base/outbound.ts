@@ -1,7 +1,7 @@
 import { Agent, type Dispatcher, EnvHttpProxyAgent } from 'undici';
 import { failureCode } from './failure-code.js';
 
-export const MAX_REPLY_BYTES = 64 * 1024;
+const MAX_REPLY_BYTES = 64 * 1024;
 
 export interface OutboundRequest {
   method: string;
@@ -55,30 +55,36 @@ export function createOutbound(options: { timeoutMs: number; fetch?: typeof fetc
     return { status: response.statusCode, headers: response.headers, text: await readCapped(response.body) };
   }
 
-  // The timer rejects by itself, because a caller's own fetch may ignore the signal.
-  const send: Outbound['send'] = (url, request) =>
-    new Promise((resolve, reject) => {
-      const abort = new AbortController();
-      const timer = setTimeout(() => {
-        reject(new OutboundError('timeout', `no full reply within ${options.timeoutMs} ms`));
-        abort.abort();
-      }, options.timeoutMs);
-      exchange(url, request, abort.signal)
-        .then(resolve, (error: unknown) => {
-          reject(error instanceof OutboundError ? error : new OutboundError('network', failureCode(error)));
-        })
-        .finally(() => clearTimeout(timer));
-    });
-
-  return { send, dispatcherFor };
+  return {
+    send: (url, request) => withinLimit(options.timeoutMs, (signal) => exchange(url, request, signal)),
+    dispatcherFor,
+  };
 }
 
-async function readCapped(body: AsyncIterable<Uint8Array>): Promise<string> {
+/** Runs a call under a time limit, and turns whatever it throws into an `OutboundError`. */
+export function withinLimit<T>(ms: number, call: (signal: AbortSignal) => Promise<T>): Promise<T> {
+  return new Promise((resolve, reject) => {
+    const abort = new AbortController();
+    // The timer rejects by itself, because a caller's own fetch may ignore the signal.
+    const timer = setTimeout(() => {
+      reject(new OutboundError('timeout', `no full reply within ${ms} ms`));
+      abort.abort();
+    }, ms);
+    call(abort.signal)
+      .then(resolve, (error: unknown) => {
+        reject(error instanceof OutboundError ? error : new OutboundError('network', failureCode(error)));
+      })
+      .finally(() => clearTimeout(timer));
+  });
+}
+
+/** Reads a body as text. Throws `OutboundError` once it is over the limit. */
+export async function readCapped(body: AsyncIterable<Uint8Array>, limit = MAX_REPLY_BYTES): Promise<string> {
   const chunks: Uint8Array[] = [];
   let size = 0;
   for await (const chunk of body) {
     size += chunk.length;
-    if (size > MAX_REPLY_BYTES) throw new OutboundError('too_large', `a reply over ${MAX_REPLY_BYTES} bytes`);
+    if (size > limit) throw new OutboundError('too_large', `a reply over ${limit} bytes`);
     chunks.push(chunk);
   }
   return Buffer.concat(chunks)

@@ -1,0 +1,62 @@
+import { isIP } from 'node:net';
+import { z } from 'zod';
+import { parseJsonObject } from '../../base/json-object.js';
+import { readCapped } from '../../base/outbound.js';
+import { isLoopback } from '../../base/setting-checks.js';
+import { type Dialect, postForm } from '../dialect.js';
+import { readOptions, type ServiceOptions } from '../options.js';
+import { createService, type Service } from '../service.js';
+
+export interface OpenCrvsOptions extends ServiceOptions {
+  /** The server's major version. 1.x takes the secret in the URL, and 2.x in a form. */
+  version: 1 | 2;
+}
+
+const name = 'OpenCRVS';
+const shape = { version: z.literal([1, 2], 'is required, as 1 or 2') };
+const graphQlError = z.object({ extensions: z.object({ code: z.literal('UNAUTHENTICATED') }) });
+
+/**
+ * For a base URL on `<domain>` or `gateway.<domain>`, the token URL is `https://auth.<domain>/token`.
+ *
+ * @example
+ * const births = openCrvs({ baseUrl: 'https://gateway.crvs.example', version: 2, clientId, clientSecret });
+ */
+export function openCrvs(options: OpenCrvsOptions): Service {
+  const settings = readOptions(name, options, { shape });
+  const { clientId, clientSecret, tokenUrl = usualTokenUrl(settings.baseUrl) } = settings;
+  const form = postForm({
+    client_id: clientId,
+    client_secret: clientSecret,
+    grant_type: 'client_credentials',
+  });
+  const dialect: Dialect =
+    settings.version === 2
+      ? { name, tokenUrl, tokenRequest: form }
+      : {
+          name,
+          tokenUrl: `${tokenUrl}?${form.body ?? ''}`,
+          tokenRequest: { method: 'POST', headers: { accept: 'application/json' } },
+          isStale: isUnauthenticated,
+        };
+  return createService(dialect, settings).service;
+}
+
+function usualTokenUrl(baseUrl: string): string {
+  const url = new URL(baseUrl);
+  if (isLoopback(url) || isIP(url.hostname.replace(/[[\]]/g, ''))) return `${baseUrl}/token`;
+  return `https://auth.${url.host.replace(/^(auth|gateway|register)\.(?=.+\.)/, '')}/token`;
+}
+
+/** GraphQL reports a stale token in the body, probably under status 200. */
+async function isUnauthenticated(response: Response): Promise<boolean> {
+  if (response.status === 401) return true;
+  const copy = response.headers.get('content-type')?.includes('json') && response.clone().body;
+  if (!copy) return false;
+  // A reply too large to be that error is left to the caller. Cancelling a copy settles only once the
+  // original has been read, so it is not awaited.
+  const text = await readCapped(copy.values({ preventCancel: true })).catch(() => '');
+  copy.cancel().catch(() => undefined);
+  const errors = parseJsonObject(text)?.errors;
+  return Array.isArray(errors) && errors.some((error) => graphQlError.safeParse(error).success);
+}
