@@ -1,0 +1,49 @@
+import type { RequestHandler } from 'express';
+import { type Individual, ServiceError } from '../../services/index.js';
+import type { Registry } from '../config.js';
+import { maskEmiratesId, present } from '../format.js';
+import { requestIdOf } from '../logging.js';
+import type { Site } from '../site.js';
+import { showProblem } from './problems.js';
+import { signedInOn } from './profile.js';
+
+/** The person's own OpenSPP record. Nothing in the request chooses it: only the verified ID in the session. */
+export function showRecord(site: Site, { service, idSystem }: Registry): RequestHandler {
+  return async (req, res) => {
+    const { uuid, emiratesId } = signedInOn(req).user;
+    const log = site.logger.child({ requestId: requestIdOf(res), uuid });
+    const problem = (status: number, topic: 'noEmiratesId' | 'noRecord' | 'registryDown'): void =>
+      showProblem(site, req, res.status(status), { topic, path: '/records' });
+
+    if (!emiratesId) {
+      log.info({ type: 'refusal', code: 'no_emirates_id' }, 'refusal');
+      return problem(403, 'noEmiratesId');
+    }
+    let record: Individual | undefined;
+    try {
+      record = await service.getIndividual({ system: idSystem, value: emiratesId });
+    } catch (error) {
+      if (!(error instanceof ServiceError)) throw error;
+      const { code, message, hint, requestId: serviceRequestId, retryAt } = error;
+      log.error({ type: 'error', code, message, hint, serviceRequestId, retryAt }, 'error');
+      res.setHeader('Retry-After', Math.max(5, Math.ceil(((retryAt?.getTime() ?? 0) - Date.now()) / 1000)));
+      return problem(503, 'registryDown');
+    }
+    log.info({ type: 'record_lookup', found: !!record }, 'record_lookup');
+    if (!record) return problem(404, 'noRecord');
+
+    const { name, birthDate, active } = record;
+    site.show(req, res, (text) => {
+      const details = present([
+        { label: text.name, value: [name?.given, name?.family].join(' ').trim() || name?.text },
+        { label: text.emiratesId, value: maskEmiratesId(emiratesId), language: 'en' },
+        { label: text.birthDate, value: birthDate, language: 'en' },
+        {
+          label: text.status,
+          value: active === undefined ? undefined : active ? text.active : text.inactive,
+        },
+      ]);
+      return { view: 'record', path: '/records', title: text.recordTitle, content: { details } };
+    });
+  };
+}

@@ -1,0 +1,38 @@
+import type { RequestHandler } from 'express';
+import helmet from 'helmet';
+import type { AppConfig } from './config.js';
+
+/** A strict policy: the pages run no script at all. Nothing is cached unless a route says otherwise. */
+export function securityHeaders(
+  { auth, cspReportUri }: AppConfig,
+  formAction: readonly string[],
+): RequestHandler {
+  // Safari applies these two to http://localhost as well, where they would break every link.
+  const https = new URL(auth.baseUrl).protocol === 'https:';
+  const setHeaders = helmet({
+    contentSecurityPolicy: {
+      useDefaults: false,
+      directives: {
+        defaultSrc: ["'none'"],
+        styleSrc: ["'self'"],
+        fontSrc: ["'self'"],
+        imgSrc: ["'self'"],
+        connectSrc: ["'self'"],
+        objectSrc: ["'none'"],
+        baseUri: ["'none'"],
+        frameAncestors: ["'none'"],
+        formAction,
+        ...(https && { upgradeInsecureRequests: [] }),
+        ...(cspReportUri && { reportUri: [cspReportUri] }),
+      },
+    },
+    strictTransportSecurity: https,
+    // Under helmet's no-referrer, our own forms would post with Origin: null.
+    referrerPolicy: { policy: 'same-origin' },
+    xFrameOptions: { action: 'deny' },
+  });
+  return (req, res, next) => {
+    res.setHeader('Cache-Control', 'no-store');
+    setHeaders(req, res, next);
+  };
+}
