@@ -1,0 +1,78 @@
+import { createRuntime, type Runtime } from '../../middleware/runtime.js';
+import { readSettings } from '../../middleware/settings.js';
+import type { UaePassError } from '../../protocol/error.js';
+import { type OpenSpp, type Service, ServiceError } from '../../services/index.js';
+import { withSimulator } from '../built-in-simulator.js';
+import { cautionsFor } from '../cautions.js';
+import { type Config, readConfig } from '../config.js';
+import { EXIT } from '../failure.js';
+import { describeServiceError, SERVICE_NAMES, type ServiceName } from '../services-config.js';
+import type { Env } from '../variables.js';
+import { checkRegistration, checkSecret } from './check-client.js';
+import { fail, type Finding, ok, warn } from './finding.js';
+
+export async function doctor(variables: Env): Promise<number> {
+  const { env, simulator } = await withSimulator(variables);
+  const config = readConfig(env);
+  const runtime = createRuntime(readSettings(config.auth));
+  const { environment, providerUrl } = runtime.settings;
+  console.log(`Environment: ${environment}, at ${providerUrl}${simulator ? ' (built in)' : ''}`);
+  console.log(`Redirect URI to register: ${runtime.redirectUri.href}`);
+  console.log(`After sign-out: ${new URL(runtime.logoutUrl).searchParams.get('redirect_uri') ?? ''}\n`);
+
+  let failures = 0;
+  for await (const { level, text } of findings(config, runtime)) {
+    console.log(`${level.padEnd(5)} ${text}`);
+    if (level === 'FAIL') failures++;
+  }
+  console.log(failures > 0 ? `\nChecks that failed: ${failures}.` : '\nNo check failed.');
+  runtime.sessions.records.close();
+  await simulator?.close();
+  return failures > 0 ? EXIT.failed : EXIT.ok;
+}
+
+async function* findings(config: Config, runtime: Runtime): AsyncGenerator<Finding> {
+  const { settings, client, faceClient } = runtime;
+  yield ok('The settings are valid.');
+  yield* cautionsFor(config).map(warn);
+
+  const clients = [{ runtime, client, id: settings.clientId, face: false }];
+  if (faceClient) clients.push({ runtime, client: faceClient, id: settings.faceClientId ?? '', face: true });
+  for (const check of clients) {
+    const registration = await checkRegistration(check);
+    yield registration;
+    // An unknown client would also be reported as a wrong secret.
+    if (!registration.text.includes('unknown client')) yield await checkSecret(check);
+  }
+
+  if (settings.redisUrl) {
+    yield await runtime.sessions.records.ping().then(
+      () => ok('Redis takes writes.'),
+      (error: unknown) => fail(`${(error as UaePassError).message} ${(error as UaePassError).hint}`),
+    );
+  }
+  for (const name of SERVICE_NAMES) {
+    const { create, simulated } = config.services[name];
+    if (create && !simulated) yield await checkService(name, create());
+  }
+}
+
+/** Spends one token at most, and none if Redis holds one. */
+async function checkService(name: ServiceName, service: Service): Promise<Finding> {
+  try {
+    const { expiresAt, scopes } = await service.tokenInfo();
+    if (name === 'openspp' && scopes && !(await (service as OpenSpp).hasScope('individual:read'))) {
+      return fail(
+        "openspp gave a token without individual:read, which /records needs. Ask the registry's operator for it.",
+      );
+    }
+    return ok(
+      `${name} gave a token that lasts until ${expiresAt.toISOString()}${scopes ? `, for ${scopes.join(' ')}` : ''}.`,
+    );
+  } catch (error) {
+    if (!(error instanceof ServiceError)) throw error;
+    return fail(describeServiceError(name, error));
+  } finally {
+    service.close();
+  }
+}

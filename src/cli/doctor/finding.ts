@@ -1,0 +1,9 @@
+/** The result of one check. Unless it is `ok`, its text says what to change. */
+export interface Finding {
+  level: 'ok' | 'warn' | 'FAIL';
+  text: string;
+}
+
+export const ok = (text: string): Finding => ({ level: 'ok', text });
+export const warn = (text: string): Finding => ({ level: 'warn', text });
+export const fail = (text: string): Finding => ({ level: 'FAIL', text });

@@ -1,0 +1,21 @@
+export const HELP = `Usage: express-uaepass <command> [options]
+
+Commands:
+  serve              Run the web app. With no settings it uses the built-in simulator.
+  simulator          Run the simulator alone, for an app on any stack.
+  doctor             Check the settings, the registration, Redis and each configured service.
+  token <service>    Print an access token for opencrvs, horus, openspp, ripple or client-credentials.
+
+Options for serve, doctor and token:
+  --environment <name>    simulator, staging or production. Overrides UAEPASS_ENV.
+  --settings <file>       Read variables from this file instead of ./.env. The real environment wins.
+
+Options for simulator:
+  --port <number>         Default 4000, on 127.0.0.1.
+  --config <file>         JSON with "clients" and "people".
+
+  -h, --help              Show this.
+  -v, --version           Show the version.
+
+Exit codes: 0 done; 1 a check or a call failed; 2 wrong usage or settings.
+The variables are listed in .env.example and docs/reference.md, in the package.`;

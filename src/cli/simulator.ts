@@ -1,0 +1,41 @@
+import { startSimulator } from '../simulator/index.js';
+import { readOptions, type SimulatorOptions } from '../simulator/options.js';
+import { EXIT, Failure, listenFailure } from './failure.js';
+import { stopSignal } from './shutdown.js';
+import { readJson } from './text-file.js';
+
+const DEFAULT_PORT = 4000;
+
+export async function runSimulator({ port, config }: { port?: string; config?: string }): Promise<number> {
+  const options: SimulatorOptions = { port: DEFAULT_PORT, ...(config && readJson(config)) };
+  if (port !== undefined) options.port = /^\d+$/.test(port) ? Number(port) : NaN;
+  const settings = check(options);
+  const simulator = await startSimulator(settings).catch((error: unknown) => {
+    throw listenFailure(error, `127.0.0.1:${settings.port}`, '--port');
+  });
+  const stopped = stopSignal();
+
+  const lines = [
+    `The simulator is at ${simulator.url}`,
+    'It is not UAE PASS. Its paths are /idshub/authorize, token, userinfo, introspect and logout.',
+    `People: ${Object.keys(settings.people).join(', ')}`,
+    // A secret from a file might be a real one.
+    ...settings.clients.map(
+      ({ id, secret, face }) =>
+        `${face ? 'Face client' : 'Client'}: ${id}${options.clients ? '' : `, secret ${secret}`}`,
+    ),
+    ...Object.entries(simulator.services).map(([name, { baseUrl }]) => `Service ${name}: ${baseUrl}`),
+  ];
+  console.log(lines.join('\n'));
+  await stopped;
+  await simulator.close();
+  return EXIT.ok;
+}
+
+function check(options: SimulatorOptions): Required<SimulatorOptions> {
+  try {
+    return readOptions(options);
+  } catch (error) {
+    throw new Failure((error as Error).message);
+  }
+}
