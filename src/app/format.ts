@@ -17,7 +17,7 @@ export function nameOf({ name }: User, language: Language): string | undefined {
 
 /** Enough for a person to know it as theirs: the year of birth and most of the number are hidden. */
 export function maskEmiratesId(id: string): string {
-  return `${id.slice(0, 3)}-••••-••••${id.slice(11, 14)}-${id.slice(14)}`;
+  return `${id.slice(0, 3)}-****-****${id.slice(11, 14)}-${id.slice(14)}`;
 }
 
 /** UAE time, because the pages have no script to learn the person's own zone. */
@@ -29,6 +29,7 @@ export function timeFormat(): (date: Date, language: Language) => string {
       month: 'long',
       hour: 'numeric',
       minute: '2-digit',
+      hourCycle: 'h12',
       timeZone: 'Asia/Dubai',
       numberingSystem: 'latn',
     })).format(date);
