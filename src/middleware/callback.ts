@@ -37,14 +37,14 @@ async function finishSignIn(visit: Visit, attempt: SignInAttempt): Promise<void>
   visit.retry = loginPath(runtime, attempt.returnTo);
 
   const arrival = await redeem(visit, runtime.client, attempt);
-  const verdict = admit(visit, arrival, 'session');
-  await verdict.catch(() => undefined);
-
   // Admitted or not, someone has now authenticated in this browser: whoever was here before is gone.
   const previous = visit.signIn;
   visit.signIn = undefined;
+  const person = await admit(visit, arrival, 'session').catch(async (refusal: unknown) => {
+    if (previous) await sessions.end(req, previous);
+    throw refusal;
+  });
   await sessions.end(req, previous);
-  const person = await verdict;
 
   const now = Date.now();
   const endsAt = Math.min(

@@ -14,7 +14,7 @@ const RECENT_MS = 5 * 60_000;
 export async function logout(visit: Visit): Promise<void> {
   const { runtime, req, res, signIn } = visit;
   requireUsableSession(req, runtime.redirectUri);
-  await runtime.sessions.end(req, signIn);
+  await runtime.sessions.end(req, signIn, 'destroy');
   emit(visit, { type: 'sign_out' });
   runtime.attempts.clear(req, res);
   forgetLandings(visit);

@@ -99,11 +99,15 @@ export class Sessions {
     }
   }
 
-  /** Ends the session, and gives the request an empty one under a new id. */
-  async end(req: Request, signIn: SignIn | undefined): Promise<void> {
+  /** Ends the session. `regenerate` gives the request an empty one under a new id; `destroy` leaves it none. */
+  async end(
+    req: Request,
+    signIn: SignIn | undefined,
+    how: 'regenerate' | 'destroy' = 'regenerate',
+  ): Promise<void> {
     const hostHeld = signIn && !this.#isOurs(req);
     await Promise.all([
-      call(req, 'regenerate'),
+      call(req, how),
       hostHeld && this.records.mark(`ended:${signIn.id}`, Math.max(1, signIn.endsAt - Date.now())),
     ]);
   }
@@ -142,7 +146,7 @@ export function sessionOf(req: Request): Session | undefined {
   return req.session;
 }
 
-function call(req: Request, method: 'save' | 'regenerate'): Promise<void> {
+function call(req: Request, method: 'save' | 'regenerate' | 'destroy'): Promise<void> {
   return new Promise((resolve, reject) => {
     req.session[method]((error: unknown) => (error ? reject(storeError(error)) : resolve()));
   });

@@ -65,6 +65,8 @@ export class RecordStore extends session.Store {
     const record = { signIn, hostData: Object.keys(rest).length > 0 ? JSON.stringify(rest) : undefined };
     const ttlMs = Math.max(1, Math.ceil(signIn ? expiryOf(signIn, this.#idleMs) - Date.now() : this.#idleMs));
     const write = this.#stored.has(data) ? 'update' : 'create';
+    // express-session saves whatever has a new id, even with nothing in it.
+    if (write === 'create' && !signIn && !record.hostData) return done();
     this.#stored.add(data);
     this.#records[write](id, record, ttlMs).then(() => done(), done);
   }
