@@ -17,7 +17,18 @@ export async function startRedis({ args = [], launcher = [], durable = true } = 
     url,
     port,
     async start() {
-      const settings = ['--port', port, '--bind', '127.0.0.1', '--dir', dir, '--save', ''];
+      const settings = [
+        '--port',
+        port,
+        '--bind',
+        '127.0.0.1',
+        '--dir',
+        dir,
+        '--save',
+        '',
+        '--appendfsync',
+        'always',
+      ];
       const [program, ...rest] = [
         ...launcher,
         'redis-server',

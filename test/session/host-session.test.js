@@ -1,0 +1,107 @@
+import { once } from 'node:events';
+import { get } from 'node:http';
+import { RedisStore } from 'connect-redis';
+import session from 'express-session';
+import { createClient } from 'redis';
+import { expect, it, onTestFinished } from 'vitest';
+import { startHost } from '../support/apps.js';
+import { MINUTE, travel } from '../support/clock.js';
+import { describeWith } from '../support/programs.js';
+import { gate, PEOPLE } from '../support/simulator.js';
+import { testRedis } from '../support/test-redis.js';
+
+const { national } = PEOPLE;
+const own = (options) => (app) =>
+  app.use(session({ secret: 'host', resave: true, saveUninitialized: true, ...options }));
+
+it("signs in on the host's own session, under a new id, with nothing readable in its store", async () => {
+  const store = new session.MemoryStore();
+  const host = await startHost({ before: own({ store }) });
+  const browser = host.visitor();
+  await browser.get('/');
+  const before = browser.copy();
+  await host.simulator.signIn(browser);
+  expect([await browser.who(), await before.who(), browser.names('sid')]).toEqual([
+    national.uuid,
+    401,
+    ['connect.sid'],
+  ]);
+  expect(JSON.stringify(store.sessions)).not.toMatch(/Sample|784190|accessToken/);
+  travel(30 * MINUTE);
+  expect(await browser.who()).toBe(401);
+});
+
+it.each(['sign-out', 'endSessions'])(
+  "stays signed out after %s, though the host's store writes the session back",
+  async (how) => {
+    const slow = gate();
+    const host = await startHost({
+      before: own(),
+      routes: (app) => app.get('/slow', slow.handler, (_req, res) => res.end()),
+    });
+    const browser = await host.signedIn();
+    const kept = browser.copy();
+    const running = kept.get('/slow');
+    await slow.reached;
+    await (how === 'sign-out' ? browser.post('/auth/logout') : host.auth.endSessions(national.uuid));
+    slow.release();
+    await running;
+    expect(await kept.who()).toBe(401);
+  },
+);
+
+it.each([
+  [{ sameSite: 'strict' }, 'SameSite=Strict'],
+  [{ sameSite: true }, 'SameSite=Strict'],
+  [{ path: '/private' }, 'path'],
+  [{ secure: true }, 'Secure'],
+])("fails once, with the reason, when the host's cookie has %j", async (cookie, reason) => {
+  const host = await startHost({ before: own({ cookie }) });
+  for (const path of ['/private', '/auth/login']) {
+    expect((await host.visitor().get(path)).status).toBe(500);
+    expect(host.events.at(-1)).toMatchObject({
+      code: 'session_unusable',
+      message: expect.stringContaining(reason),
+    });
+  }
+});
+
+it('holds the redirect until a 200 ms write has finished', async () => {
+  const store = new session.MemoryStore();
+  const set = store.set.bind(store);
+  store.set = (...write) => setTimeout(set, 200, ...write);
+  const host = await startHost({ before: own({ store, resave: false, saveUninitialized: false }) });
+  const browser = host.visitor();
+  const callback = await host.begin(browser);
+  // A browser acts on the headers, without waiting for the end of the response.
+  const headers = { cookie: [...browser.cookies].map((pair) => pair.join('=')).join('; ') };
+  const [response] = await once(get(callback, { headers }), 'response');
+  expect([response.statusCode, Object.keys(store.sessions).length]).toEqual([302, 1]);
+});
+
+it('treats a failed write as an error', async () => {
+  const store = new session.MemoryStore();
+  store.set = (_id, _data, done) => done(new Error('disk full'));
+  const host = await startHost({ before: own({ store, resave: false, saveUninitialized: false }) });
+  const browser = host.visitor();
+  expect([(await host.simulator.signIn(browser)).status, host.lastCode(), await browser.who()]).toEqual([
+    503,
+    'store_unavailable',
+    401,
+  ]);
+});
+
+describeWith('redis-server', "with connect-redis as the host's store", () => {
+  it('signs in on one instance and ends the session from another', async () => {
+    const redis = await testRedis();
+    const client = await createClient({ url: redis.url }).connect();
+    onTestFinished(() => client.destroy());
+    const options = { before: own({ store: new RedisStore({ client }) }), redisUrl: redis.url };
+    const a = await startHost(options);
+    const b = await startHost({ ...options, simulator: a.simulator });
+    const browser = await a.signedIn();
+    expect(await browser.at(b.url).who()).toBe(national.uuid);
+    await b.auth.endSessions(national.uuid);
+    expect(await browser.who()).toBe(401);
+  });
+});

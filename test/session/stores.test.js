@@ -1,0 +1,152 @@
+import { randomUUID } from 'node:crypto';
+import { afterAll, beforeAll, describe, expect, it, onTestFinished, vi } from 'vitest';
+import { createSealer } from '../../src/base/seal.js';
+import { memoryRecords } from '../../src/session/memory-records.js';
+import { redisRecords } from '../../src/session/redis-records.js';
+import { startHost } from '../support/apps.js';
+import { MINUTE, travel } from '../support/clock.js';
+import { describeWith } from '../support/programs.js';
+import { startRedis } from '../support/redis.js';
+import { gate, PEOPLE } from '../support/simulator.js';
+
+const { national, resident } = PEOPLE;
+const recordOf = (uuid, signedInAt = Date.now()) => ({
+  signIn: { id: randomUUID(), user: { uuid }, signedInAt, activeAt: signedInAt, endsAt: signedInAt + MINUTE },
+});
+
+/** What both stores promise. `options()` selects the store for an app, and `create()` makes a bare one. */
+function storeSuite({ options, create }) {
+  const start = (more) => startHost({ ...options(), ...more });
+  function open() {
+    const records = create();
+    onTestFinished(() => records.close());
+    return records;
+  }
+
+  it('reads back what it stored, and forgets it when its time is up', async () => {
+    const [records, record] = [open(), { ...recordOf('a'), hostData: '{"x":"س"}' }];
+    await records.create('long', record, MINUTE);
+    await records.create('short', recordOf('a'), 20);
+    await vi.waitFor(async () => expect(await records.read('short')).toBeUndefined(), 5000);
+    expect(await records.read('long')).toMatchObject(record);
+    expect(await records.listFor('a')).toEqual([record.signIn]);
+  });
+
+  it('does not bring a removed session back on update', async () => {
+    const records = open();
+    await records.create('id', recordOf('b'), MINUTE);
+    await records.remove('id');
+    await records.update('id', recordOf('b'), MINUTE);
+    expect(await records.read('id')).toBeUndefined();
+  });
+
+  it("ends a person's oldest session at the eleventh", async () => {
+    const records = open();
+    for (let n = 0; n < 11; n++) await records.create(`c${n}`, recordOf('c', Date.now() + n), MINUTE);
+    expect([await records.read('c0'), (await records.listFor('c')).length]).toEqual([undefined, 10]);
+  });
+
+  it('grants a claim to one of many callers', async () => {
+    const records = open();
+    const claims = await Promise.all(Array.from({ length: 20 }, () => records.claim('name', MINUTE)));
+    expect(claims.filter(Boolean)).toHaveLength(1);
+  });
+
+  it('ends a session after 30 idle minutes', async () => {
+    const browser = await (await start()).signedIn();
+    travel(30 * MINUTE);
+    expect(await browser.who()).toBe(401);
+  });
+
+  it('keeps an active session until its token expires, and no longer', async () => {
+    const browser = await (await start()).signedIn();
+    const seen = [];
+    for (const minutes of [29, 29, 2]) {
+      travel(minutes * MINUTE);
+      seen.push(await browser.who());
+    }
+    expect(seen).toEqual([national.uuid, national.uuid, 401]);
+  });
+
+  it('follows sessionIdleMinutes and sessionMaxMinutes', async () => {
+    const browser = await (await start({ sessionIdleMinutes: 100, sessionMaxMinutes: 120 })).signedIn();
+    travel(90 * MINUTE);
+    expect(await browser.who()).toBe(national.uuid);
+    travel(30 * MINUTE);
+    expect(await browser.who()).toBe(401);
+  });
+
+  it.each(['sign-out', 'endSessions'])(
+    'stays signed out after %s while a slow request changes the session',
+    async (how) => {
+      const slow = gate();
+      const change = (req, res) => res.json((req.session.changed = true));
+      const host = await start({ routes: (app) => app.get('/slow', slow.handler, change) });
+      const browser = await host.signedIn();
+      const kept = browser.copy();
+      const running = kept.get('/slow');
+      await slow.reached;
+      await (how === 'sign-out' ? browser.post('/auth/logout') : host.auth.endSessions(national.uuid));
+      slow.release();
+      expect([(await running).status, await kept.who()]).toEqual([200, 401]);
+    },
+  );
+
+  it.each(['the library call', 'the button'])(
+    "ends all of one person's sessions, and nobody else's, by %s",
+    async (how) => {
+      const host = await start();
+      const browsers = [await host.signedIn(), await host.signedIn(), await host.signedIn('resident')];
+      await (how === 'the button'
+        ? browsers[0].post('/auth/logout-everywhere')
+        : host.auth.endSessions(national.uuid));
+      expect(host.events).toContainEqual(
+        expect.objectContaining({ type: 'sessions_ended', uuid: national.uuid }),
+      );
+      expect(await Promise.all(browsers.map((browser) => browser.who()))).toEqual([401, 401, resident.uuid]);
+      expect(await (await host.signedIn()).who()).toBe(national.uuid);
+    },
+  );
+
+  it('refuses a session cookie that it did not sign', async () => {
+    const browser = await (await start()).signedIn();
+    browser.cookies.set('uaepass.sid', browser.cookies.get('uaepass.sid').replace(/\..*/, '.forged'));
+    expect(await browser.who()).toBe(401);
+  });
+}
+
+describe('in the process', () => {
+  storeSuite({ options: () => ({}), create: () => memoryRecords(100) });
+
+  it('refuses a newcomer when it is full, pushes nobody out, and has room again when sessions expire', async () => {
+    const host = await startHost({ maxSessions: 1 });
+    const [first, second] = [await host.signedIn(), host.visitor()];
+    const { status, headers } = await host.simulator.signIn(second, 'resident');
+    expect([status, headers['retry-after'], host.lastCode()]).toEqual([503, '5', 'store_full']);
+    expect([await first.who(), await second.who()]).toEqual([national.uuid, 401]);
+    travel(31 * MINUTE);
+    expect(await (await host.signedIn('resident')).who()).toBe(resident.uuid);
+  });
+
+  it("lets no anonymous flood push a person out, even into a host's own session data", async () => {
+    const routes = (app) => app.get('/basket', (req, res) => res.json((req.session.basket = [])));
+    const host = await startHost({ maxSessions: 1, routes });
+    const browser = await host.signedIn();
+    for (let n = 0; n < 20; n++)
+      await Promise.all(['/auth/login', '/basket'].map((path) => host.visitor().get(path)));
+    expect(await browser.who()).toBe(national.uuid);
+  });
+});
+
+describeWith('redis-server', 'in Redis', () => {
+  let redis;
+  beforeAll(async () => {
+    redis = await startRedis();
+  });
+  afterAll(() => redis.stop());
+  storeSuite({
+    options: () => ({ redisUrl: redis.url }),
+    create: () =>
+      redisRecords({ url: redis.url, scope: [randomUUID()], sealer: createSealer(['secret'], []) }),
+  });
+});
