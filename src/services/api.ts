@@ -3,6 +3,7 @@ import { type Outbound, type OutboundError, readCapped, type Reply, withinLimit 
 import type { Dialect } from './dialect.js';
 import { ServiceError } from './error.js';
 import { type Call, refused, unanswered } from './failures.js';
+import { keepWith } from './keep-alive.js';
 import type { Settings } from './options.js';
 import { Pause } from './pause.js';
 import type { Token } from './token.js';
@@ -52,7 +53,9 @@ export class Api {
 
       if (exchange.response.status === 429) {
         const error = refused(exchange.call, await this.#replyOf(exchange));
-        this.#pause = Pause.after(error, error.retryAt ? 0 : DEFAULT_PAUSE_MS);
+        // A shorter wait, given to a parallel call, does not undo a longer one.
+        const leastMs = Math.max(this.#pause?.remainingMs ?? 0, error.retryAt ? 0 : DEFAULT_PAUSE_MS);
+        this.#pause = Pause.after(error, leastMs);
         if (waited || !repeatable) throw this.#pause.error();
         waited = true;
       } else if (!exchange.stale || renewed) {
@@ -100,6 +103,7 @@ export class Api {
       const signal = init.signal ? AbortSignal.any([init.signal, limit]) : limit;
       const request = { ...pool, duplex: 'half', ...init, headers, signal, redirect: 'manual' } as const;
       const response = await (settings.fetch ?? fetch)(url, request);
+      keepWith(response, [signal, init.signal]); // AbortSignal.any() holds weakly, and would lose a timeout.
       return { call, response, stale: await (dialect.isStale?.(response) ?? response.status === 401) };
     }).catch((error: unknown) => {
       init.signal?.throwIfAborted();

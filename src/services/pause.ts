@@ -8,17 +8,24 @@ const SHORT_WAIT_MS = 3000;
 /** A time for which a route is left alone, and the failure that caused it. */
 export class Pause {
   readonly details: ErrorDetails;
+  /** How many in a row led to it. */
+  readonly failures: number;
   readonly #ms: number;
   readonly #age = stopwatch();
 
-  constructor(details: ErrorDetails, ms: number) {
+  constructor(details: ErrorDetails, ms: number, failures: number) {
+    this.failures = failures;
     this.details = details;
     this.#ms = ms;
   }
 
   /** For as long as the service asked, and at least `leastMs`. */
-  static after(error: ServiceError, leastMs: number): Pause {
-    return new Pause(detailsOf(error), Math.max(leastMs, (error.retryAt?.getTime() ?? 0) - Date.now()));
+  static after(error: ServiceError, leastMs: number, failures = 1): Pause {
+    return new Pause(
+      detailsOf(error),
+      Math.max(leastMs, (error.retryAt?.getTime() ?? 0) - Date.now()),
+      failures,
+    );
   }
 
   get remainingMs(): number {

@@ -2,11 +2,14 @@ import { randomUUID } from 'node:crypto';
 import { parseJsonObject } from '../base/json-object.js';
 import { RedisConnection } from '../base/redis-connection.js';
 import { createSealer, deriveKey, type Sealer } from '../base/seal.js';
-import type { ErrorDetails } from './error.js';
 import { Pause } from './pause.js';
 import { remainingMs, stopwatch, type Token, type TokenData } from './token.js';
 
 const FORMAT = 1;
+/** Short, and extended while its holder works, so that a process that dies holds nobody up for long. */
+const LOCK_MS = 2000;
+/** A pause is kept this long past its end, so that the next process goes on from its count of failures. */
+const PAUSE_KEPT_MS = 2 * 3_600_000;
 
 /** Reads the token and any pause, and takes the lock if it is free, in one step. */
 const LOOK = `
@@ -15,7 +18,8 @@ return {
   redis.call('GET', KEYS[1]) or '', redis.call('PTTL', KEYS[1]),
   redis.call('GET', KEYS[2]) or '', redis.call('PTTL', KEYS[2]), locked and 1 or 0 }`;
 
-const UNLOCK = `if redis.call('GET', KEYS[1]) == ARGV[1] then redis.call('DEL', KEYS[1]) end`;
+/** A time of 0 releases the lock. */
+const HOLD = `if redis.call('GET', KEYS[1]) == ARGV[1] then redis.call('PEXPIRE', KEYS[1], ARGV[2]) end`;
 
 export interface Sighting {
   token?: Token;
@@ -32,6 +36,7 @@ export class SharedToken {
   readonly #connection: RedisConnection;
   readonly #sealer: Sealer;
   readonly #keys: Record<'token' | 'pause' | 'lock', string>;
+  #warned = false;
 
   /** `identity` is whatever makes two tokens interchangeable. It may hold secrets: only a keyed hash is stored. */
   constructor({ url, secret, identity }: { url: string; secret: string; identity: readonly string[] }) {
@@ -42,10 +47,10 @@ export class SharedToken {
   }
 
   /** Gives `undefined` when Redis is down. */
-  async look(lockMs: number): Promise<Sighting | undefined> {
+  async look(): Promise<Sighting | undefined> {
     const { token: tokenKey, pause: pauseKey, lock } = this.#keys;
     const owner = randomUUID();
-    const reply = await this.#send('EVAL', LOOK, 3, tokenKey, pauseKey, lock, owner, lockMs);
+    const reply = await this.#send('EVAL', LOOK, 3, tokenKey, pauseKey, lock, owner, LOCK_MS);
     if (!reply) return undefined;
     const [sealedToken, tokenMs, sealedPause, pauseMs, locked] = reply as [
       string,
@@ -55,25 +60,38 @@ export class SharedToken {
       number,
     ];
     const token = this.#open(sealedToken, tokenKey) as TokenData | undefined;
-    const pause = this.#open(sealedPause, pauseKey) as ErrorDetails | undefined;
+    const pause = this.#open(sealedPause, pauseKey) as Pick<Pause, 'details' | 'failures'> | undefined;
     return {
       token: token && { ...token, age: stopwatch(token.lifetimeMs - tokenMs) },
-      pause: pause && new Pause(pause, pauseMs),
-      unlock: locked ? () => this.#send('EVAL', UNLOCK, 1, lock, owner) : undefined,
+      pause: pause && new Pause(pause.details, pauseMs - PAUSE_KEPT_MS, pause.failures),
+      unlock: locked ? this.#hold(owner) : undefined,
     };
   }
 
   async saveToken(token: Token): Promise<void> {
     const { age, ...data } = token;
-    await this.#save(this.#keys.token, data, remainingMs(token));
+    await Promise.all([
+      this.#save(this.#keys.token, data, remainingMs(token)),
+      this.#send('DEL', this.#keys.pause),
+    ]);
   }
 
-  async savePause(pause: Pause): Promise<void> {
-    await this.#save(this.#keys.pause, pause.details, pause.remainingMs);
+  async savePause({ details, failures, remainingMs: ms }: Pause): Promise<void> {
+    await this.#save(this.#keys.pause, { details, failures }, ms + PAUSE_KEPT_MS);
   }
 
   close(): void {
+    this.#warned = true;
     this.#connection.close();
+  }
+
+  #hold(owner: string): () => Promise<unknown> {
+    const holdFor = (ms: number): Promise<unknown> => this.#send('EVAL', HOLD, 1, this.#keys.lock, owner, ms);
+    const timer = setInterval(() => void holdFor(LOCK_MS), LOCK_MS / 4).unref();
+    return () => {
+      clearInterval(timer);
+      return holdFor(0);
+    };
   }
 
   #save(key: string, data: object, ms: number): Promise<unknown> {
@@ -87,6 +105,14 @@ export class SharedToken {
   }
 
   #send(...words: (string | number)[]): Promise<unknown> {
-    return this.#connection.run((client) => client.sendCommand(words.map(String))).catch(() => undefined);
+    return this.#connection
+      .run((client) => client.sendCommand(words.map(String)))
+      .catch((error: unknown) => {
+        if (!this.#warned)
+          process.emitWarning(
+            `Service tokens are not shared while Redis fails: ${(error as Error).message}.`,
+          );
+        this.#warned = true;
+      });
   }
 }

@@ -28,7 +28,8 @@ export class TokenKeeper {
   #token: Token | undefined;
   #renewal: { done: Promise<Token>; patience: Promise<undefined> } | undefined;
   #pause: Pause | undefined;
-  #failures = 0;
+  /** The last token that the API called stale. */
+  #refused: Token | undefined;
 
   constructor(options: KeeperOptions) {
     this.#options = options;
@@ -45,6 +46,7 @@ export class TokenKeeper {
   async replace(stale: Token): Promise<Token | undefined> {
     // A late refusal must not cost the token that has already replaced it.
     if (this.#token !== stale) return this.current();
+    this.#refused = stale;
     const { firstStaleMs, longestStaleMs } = PACES[this.#options.pace];
     const waitMs = stale.staleBefore && Math.min(longestStaleMs, firstStaleMs * 3 ** (stale.staleBefore - 1));
     return stale.age() < waitMs ? undefined : this.#renew(stale).done;
@@ -76,18 +78,22 @@ export class TokenKeeper {
   /** Takes another process's token, or waits while that process asks, or else asks. */
   async #adoptOrRequest(stale: Token | undefined): Promise<Token> {
     const { shared, timeoutMs } = this.#options;
-    const lockMs = timeoutMs + 2000;
     const waited = stopwatch();
     for (;;) {
-      const seen = await shared?.look(lockMs);
-      if (!seen) return this.#request(stale, undefined);
+      const seen = await shared?.look();
+      if (!seen) {
+        const token = await this.#request(stale, undefined);
+        void shared?.saveToken(token); // In case Redis is back by now.
+        return token;
+      }
       try {
         const theirs = seen.token?.value === stale?.value ? undefined : seen.token;
         if (theirs && isFresh(theirs)) return theirs;
         // One that is due but valid is still better than none, if renewing it fails.
         this.#token = this.#valid() ?? theirs;
-        if (seen.pause) throw (this.#pause = seen.pause).error();
-        if (seen.unlock || waited() > 2 * lockMs) return await this.#request(stale, shared);
+        this.#pause = seen.pause ?? this.#pause;
+        if (this.#pause?.remainingMs) throw this.#pause.error();
+        if (seen.unlock || waited() > timeoutMs + 3000) return await this.#request(stale, shared);
       } finally {
         await seen.unlock?.();
       }
@@ -99,20 +105,25 @@ export class TokenKeeper {
     const pace = PACES[this.#options.pace];
     try {
       const issued = await this.#options.request();
-      // A token that served for long before it went stale starts the count again.
-      const before = stale && stale.age() < 2 * pace.longestStaleMs ? stale.staleBefore : 0;
-      const token = { ...issued, staleBefore: stale ? before + 1 : 0 };
-      this.#failures = 0;
+      const token = { ...issued, staleBefore: this.#staleCount(stale) };
       this.#pause = undefined;
       await shared?.saveToken(token);
       return token;
     } catch (thrown) {
       const error = thrown as ServiceError;
-      // An outage is not counted against the allowance, and should be seen to end quickly.
-      const longestMs = error.status && error.status < 500 ? pace.longestRefusedMs : MINUTE;
-      const pause = (this.#pause = Pause.after(error, Math.min(longestMs, 1000 * 3 ** this.#failures++)));
+      // What never reached the service costs no allowance, and its end should be seen quickly.
+      const unseen = error.code === 'unavailable' && [undefined, 502, 503].includes(error.status);
+      const failures = (this.#pause?.failures ?? 0) + 1;
+      const ms = Math.min(unseen ? MINUTE : pace.longestRefusedMs, 1000 * 3 ** (failures - 1));
+      const pause = (this.#pause = Pause.after(error, ms, failures));
       await shared?.savePause(pause);
       throw pause.error();
     }
+  }
+
+  /** The count goes on while tokens keep being refused, and starts again after one that served for long. */
+  #staleCount(stale: Token | undefined): number {
+    if (!stale) return this.#token && this.#token === this.#refused ? this.#token.staleBefore : 0;
+    return stale.age() < 2 * PACES[this.#options.pace].longestStaleMs ? stale.staleBefore + 1 : 1;
   }
 }

@@ -4,6 +4,7 @@ import { parseJsonObject } from '../../base/json-object.js';
 import { readCapped } from '../../base/outbound.js';
 import { isLoopback } from '../../base/setting-checks.js';
 import { type Dialect, postForm } from '../dialect.js';
+import { keepWith } from '../keep-alive.js';
 import { readOptions, type ServiceOptions } from '../options.js';
 import { createService, type Service } from '../service.js';
 
@@ -51,7 +52,9 @@ function usualTokenUrl(baseUrl: string): string {
 /** GraphQL reports a stale token in the body, probably under status 200. */
 async function isUnauthenticated(response: Response): Promise<boolean> {
   if (response.status === 401) return true;
-  const copy = response.headers.get('content-type')?.includes('json') && response.clone().body;
+  // Node 20.19 cancels the original's body when its clone is collected.
+  const copy =
+    response.headers.get('content-type')?.includes('json') && keepWith(response, response.clone()).body;
   if (!copy) return false;
   // A reply too large to be that error is left to the caller. Cancelling a copy settles only once the
   // original has been read, so it is not awaited.

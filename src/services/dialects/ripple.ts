@@ -27,7 +27,8 @@ const shape = {
  */
 export function ripple(options: RippleOptions): Service {
   const settings = readOptions(name, options, { shape, problems: audienceProblems({ ...options }) });
-  const { baseUrl, clientId, clientSecret, environment, tenantId = '' } = settings;
+  const { baseUrl, clientId, clientSecret, tenantId = '' } = settings;
+  const environment = environmentOf(settings);
   // A stand-in on loopback issues its own tokens: its secret must not go to Ripple.
   const hosted = environment && !isLoopback(new URL(baseUrl));
   const issuer = hosted ? `https://${HOSTS[environment]}.rnc.ripplenet.com` : baseUrl;
@@ -41,13 +42,25 @@ export function ripple(options: RippleOptions): Service {
   return createService({ name, tokenUrl, tokenRequest }, settings).service;
 }
 
+function environmentOf({ environment, audience }: RippleOptions): RippleOptions['environment'] {
+  return (
+    environment ??
+    (/^urn:ripplexcurrent-(test|uat|prod):/.exec(audience ?? '')?.[1] as keyof typeof HOSTS | undefined)
+  );
+}
+
 function audienceProblems(options: RippleOptions): SettingProblem[] {
-  if (options.audience !== undefined) {
-    return options.tenantId === undefined
-      ? []
-      : [{ setting: 'tenantId', message: 'cannot go with an audience' }];
+  const { audience, tenantId, tokenUrl } = options;
+  const problems: SettingProblem[] = [];
+  if ((audience === undefined) === (tenantId === undefined)) {
+    problems.push({ setting: 'tenantId', message: 'or a whole audience is required, but not both' });
   }
-  return (['environment', 'tenantId'] as const)
-    .filter((setting) => options[setting] === undefined)
-    .map((setting) => ({ setting, message: 'is required, unless there is a whole audience' }));
+  const local = URL.canParse(options.baseUrl) && isLoopback(new URL(options.baseUrl));
+  if (!environmentOf(options) && (audience === undefined || !(tokenUrl ?? local))) {
+    problems.push({
+      setting: 'environment',
+      message: 'is required, unless there is an audience and a token URL',
+    });
+  }
+  return problems;
 }
