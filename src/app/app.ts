@@ -10,7 +10,7 @@ import { confirmPages } from './pages/confirm.js';
 import { showHome } from './pages/home.js';
 import { lastHandler, notFound, showRefusal } from './pages/problems.js';
 import { showProfile, showSessions } from './pages/profile.js';
-import { showRecord } from './pages/records.js';
+import { limitLookups, showRecord } from './pages/records.js';
 import { securityHeaders } from './security-headers.js';
 import { createSite, stripBasePath } from './site.js';
 
@@ -49,7 +49,7 @@ export function createApp(config: AppConfig): { app: Express; auth: UaePass } {
   app.get('/profile', signedIn, showProfile(site));
   app.get('/sessions', signedIn, showSessions(site, auth));
   if (config.auth.faceClientId) app.use('/confirm', confirmPages(site));
-  if (config.registry) app.get('/records', signedIn, showRecord(site, config.registry));
+  if (config.registry) app.get('/records', signedIn, limitLookups(site), showRecord(site, config.registry));
   app.use(notFound(site), lastHandler(site));
   return { app, auth };
 }

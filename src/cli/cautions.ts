@@ -1,7 +1,8 @@
 import type { Config } from './config.js';
+import { type Env, misspelt } from './variables.js';
 
 /** Settings that are allowed, but seldom meant. Each says what to change. */
-export function cautionsFor({ auth, trustProxy, services }: Config): string[] {
+export function cautionsFor({ auth, trustProxy, services }: Config, env: Env): string[] {
   const production = auth.environment === 'production';
   const cautions: [applies: boolean, text: string][] = [
     [
@@ -21,5 +22,7 @@ export function cautionsFor({ auth, trustProxy, services }: Config): string[] {
       'Outside production anyone can claim any Emirates ID. Point OPENSPP_URL at a registry with test data only.',
     ],
   ];
-  return cautions.filter(([applies]) => applies).map(([, text]) => text);
+  // In .env these are errors. Here they may be a platform's own, such as Kubernetes's UAEPASS_PORT.
+  const unknown = misspelt(Object.keys(env)).map(({ setting, message }) => `${setting} ${message}.`);
+  return [...unknown, ...cautions.filter(([applies]) => applies).map(([, text]) => text)];
 }

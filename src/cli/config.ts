@@ -35,13 +35,13 @@ export function readConfig(env: Env): Config {
   const messages = middlewareMessages(appSettings.shape.messages.safeParse(own.messages).data);
   const problems = [
     ...asVariables([...problemsOf(app.error), ...authProblems({ ...auth, messages })], { ...APP, ...AUTH }),
-    ...plans.flatMap(([, plan]) => (plan.simulated ? [] : plan.problems)),
+    ...plans.flatMap(([, plan]) => (plan.simulated ? [] : plan.problems)).filter(isServicesOwn),
   ];
   // The simulator lets anyone in as anyone, so a deployment never gets it by default.
   if (env.NODE_ENV?.trim().toLowerCase() === 'production' && !given.environment) {
     problems.unshift({ setting: 'UAEPASS_ENV', message: 'is required when NODE_ENV is production' });
   }
-  stopOn([...new Map(problems.map((one) => [`${one.setting} ${one.message}`, one])).values()]);
+  stopOn(problems);
 
   return {
     ...(app.data as z.output<typeof appSettings>),
@@ -49,6 +49,11 @@ export function readConfig(env: Env): Config {
     services: Object.fromEntries(plans) as Config['services'],
     needsSimulator: auth.providerUrl === UNSTARTED_SIMULATOR,
   };
+}
+
+/** The secret and Redis are shared with the middleware, which has reported them. */
+function isServicesOwn({ setting }: SettingProblem): boolean {
+  return setting !== AUTH.secret[0] && setting !== AUTH.redisUrl[0];
 }
 
 function fillInSimulator(auth: UaePassOptions): void {

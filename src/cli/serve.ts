@@ -42,7 +42,7 @@ export async function serve(variables: Env): Promise<number> {
   const stopped = stopSignal();
 
   const { baseUrl, environment } = config.auth;
-  for (const caution of cautionsFor(config)) logger.warn(caution);
+  for (const caution of cautionsFor(config, env)) logger.warn(caution);
   logger.info({ environment, port: listeningOn }, `Open ${baseUrl}`);
   if (simulator) logger.info(`The simulator is at ${simulator.url}`);
 

@@ -21,7 +21,7 @@ export type SignInAttempt = Timed & Checks & { kind: 'sign-in'; returnTo: string
 export type EndAllAttempt = Timed & Checks & { kind: 'end-all'; signInId: string };
 export type FaceAttempt = Timed & Checks & FaceAction & { kind: 'face'; returnTo: string; backTo: string };
 /** A face check that has passed, on its way to the host's route. */
-export type Confirmed = Timed & FaceAction & { kind: 'confirmed' };
+export type Confirmed = Timed & FaceAction & { kind: 'confirmed'; recordsId: string };
 export type Attempt = SignInAttempt | EndAllAttempt | FaceAttempt | Confirmed;
 
 interface FaceAction {

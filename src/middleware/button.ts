@@ -5,7 +5,7 @@ import { languageOf } from './language.js';
 import { safeReturnTo } from './return-to.js';
 import { loginPath } from './visit.js';
 
-export interface ButtonOptions {
+export interface SignInButtonOptions {
   /** Where to land after signing in. */
   returnTo?: string;
   /** `black` by default; `white` has an outline; `auto` is white when the device is in dark mode. */
@@ -29,7 +29,10 @@ a.uaepass-button-white{background:#fff;color:#000}
  * @example
  * app.get('/', (req, res) => res.send(`<h1>Welcome</h1>${signInButton(req, { returnTo: '/private' })}`));
  */
-export function signInButton(req: Request, { returnTo, appearance = 'black' }: ButtonOptions = {}): string {
+export function signInButton(
+  req: Request,
+  { returnTo, appearance = 'black' }: SignInButtonOptions = {},
+): string {
   const visit = Context.visitOf(req);
   const { runtime } = visit;
   const { logoUrl } = runtime.settings;

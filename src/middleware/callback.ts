@@ -7,7 +7,7 @@ import { emit, emitError } from './events.js';
 import { FACE_STATE, faceError, finishFaceCheck } from './face.js';
 import { requireWorkingCookies } from './login.js';
 import { finishLogoutEverywhere } from './logout.js';
-import { countLanding } from './loop-breaker.js';
+import { countLanding, forgetLandings } from './loop-breaker.js';
 import { redeem } from './redeem.js';
 import { queryOf, single } from './request-kind.js';
 import { loginPath, redirect, type Visit } from './visit.js';
@@ -40,20 +40,22 @@ async function finishSignIn(visit: Visit, attempt: SignInAttempt): Promise<void>
   // Admitted or not, someone has now authenticated in this browser: whoever was here before is gone.
   const previous = visit.signIn;
   visit.signIn = undefined;
+  const now = Date.now();
   const person = await admit(visit, arrival, 'session').catch(async (refusal: unknown) => {
     if (previous) await sessions.end(req, previous);
     throw refusal;
   });
   await sessions.end(req, previous);
 
-  const now = Date.now();
   const endsAt = Math.min(
     now + runtime.longestSessionMs,
     settings.sessionMaxMinutes ? Infinity : person.tokenExpiresAt,
   );
   await sessions.start(req, { id: randomUUID(), ...person, signedInAt: now, activeAt: now, endsAt });
   emit(visit, { type: 'sign_in', method: 'session', accountLevel: person.user.level });
-  countLanding(visit);
+  // If there was a session, the browser is seen to keep them.
+  if (previous) forgetLandings(visit);
+  else countLanding(visit);
   redirect(res, attempt.returnTo);
 }
 

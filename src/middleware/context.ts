@@ -3,10 +3,10 @@ import type { Language } from '../protocol/client.js';
 import { UaePassError } from '../protocol/error.js';
 import type { Claims, User } from '../protocol/user.js';
 import { expiryOf, type SignIn } from '../session/sign-in.js';
-import { type FaceOptions, startFaceCheck } from './face.js';
+import { type ConfirmationOptions, startFaceCheck } from './face.js';
 import { languageOf } from './language.js';
 import type { Runtime } from './runtime.js';
-import type { Confirmation, Person, Visit } from './visit.js';
+import { type Confirmation, noStore, type Person, type Visit } from './visit.js';
 
 export interface SessionInfo {
   /** Tells sessions apart. It is not the session id, and cannot be used to sign in. */
@@ -34,7 +34,7 @@ export interface UaePassContext {
   /** Present behind `requireConfirmation()`. */
   readonly confirmation: Confirmation | undefined;
   /** Answers a POST by sending the person to UAE PASS to confirm one action by face, or by refusing them. */
-  confirmWithFace(options: FaceOptions): Promise<void>;
+  confirmWithFace(options: ConfirmationOptions): Promise<void>;
 }
 
 declare global {
@@ -63,7 +63,10 @@ export class Context implements UaePassContext {
   }
 
   get #person(): Person | undefined {
-    return this.#visit.bearer ?? this.#visit.signIn;
+    const { bearer, signIn, res } = this.#visit;
+    // A route that reads who is signed in is personal, guarded or not.
+    if (signIn && !res.headersSent && !res.hasHeader('Cache-Control')) noStore(res);
+    return bearer ?? signIn;
   }
 
   get user(): User | undefined {
@@ -96,7 +99,7 @@ export class Context implements UaePassContext {
     return this.#visit.confirmation;
   }
 
-  confirmWithFace(options: FaceOptions): Promise<void> {
+  confirmWithFace(options: ConfirmationOptions): Promise<void> {
     return startFaceCheck(this.#visit, options);
   }
 }

@@ -5,6 +5,7 @@ import { checked } from '../protocol/options.js';
 import type { User } from '../protocol/user.js';
 import { type FaceAttempt, lasting } from './attempts.js';
 import { languageOf } from './language.js';
+import { leaveForUaePass } from './leave.js';
 import { redeem } from './redeem.js';
 import { refuse } from './refuse.js';
 import { isBackground, requireSameOrigin } from './request-kind.js';
@@ -18,7 +19,7 @@ const FACE_MS = 5 * 60_000;
 const MAX_DATA_BYTES = 1024;
 const MAX_BACK_LENGTH = 256;
 
-export interface FaceOptions {
+export interface ConfirmationOptions {
   /** A short name for the action, such as `change-bank-account`. It appears in audit events. */
   action: string;
   /** Plain JSON, 1024 bytes at most: it travels in a sealed cookie. For more, store it and pass an id. */
@@ -43,7 +44,7 @@ const schema = z.strictObject({
   returnTo: z.string('is required').refine((path) => safeReturnTo(path, ''), 'must be a path on this site'),
 });
 
-export async function startFaceCheck(visit: Visit, options: FaceOptions): Promise<void> {
+export async function startFaceCheck(visit: Visit, options: ConfirmationOptions): Promise<void> {
   const { runtime, req, res, signIn } = visit;
   const { faceClient, basePath } = runtime;
   const { action, data, ...rest } = checked(schema, options);
@@ -67,7 +68,7 @@ export async function startFaceCheck(visit: Visit, options: FaceOptions): Promis
       returnTo: safeReturnTo(rest.returnTo, basePath) ?? runtime.afterSignIn,
       backTo: pageBefore(visit),
     });
-    redirect(res, url);
+    leaveForUaePass(visit, url);
   } catch (error) {
     await refuse(visit, error, { page: !isBackground(req) });
   }
@@ -96,6 +97,7 @@ export async function finishFaceCheck(visit: Visit, attempt: FaceAttempt): Promi
   const { signInId, action, data } = attempt;
   runtime.attempts.add(req, res, {
     kind: 'confirmed',
+    recordsId: runtime.recordsId,
     state,
     ...lasting(CONFIRMED_MS),
     signInId,

@@ -12,15 +12,18 @@ export async function refuse(visit: Visit, thrown: unknown, as: { page: boolean 
   const error = thrown instanceof UaePassError ? thrown : unexpected(thrown);
   emitError(visit, error);
   if (visit.res.headersSent) return;
+  const { res } = visit;
+  noStore(res.status(error.status));
+  if (error.status === 503) res.setHeader('Retry-After', '5');
   if (as.page) await showPage(visit, error);
-  else prepare(visit, error).json({ error: error.code, reference: referenceOf(visit) });
+  else res.json({ error: error.code, reference: referenceOf(visit) });
 }
 
 export function unexpected(cause: unknown, where = 'The request'): UaePassError {
   return new UaePassError('internal_error', `${where} threw ${failureCode(cause)}.`, { cause });
 }
 
-/** GET /auth/problem: a refusal page again, in the other language. Nothing new has happened, so no event. */
+/** GET /auth/problem: a refusal page again, in the other language. Nothing new has happened: no event, and status 200. */
 export async function showProblemAgain(visit: Visit): Promise<void> {
   const query = queryOf(visit.req);
   const reason = single(query, 'reason');
@@ -30,8 +33,7 @@ export async function showProblemAgain(visit: Visit): Promise<void> {
 }
 
 async function showPage(visit: Visit, error: UaePassError): Promise<void> {
-  const { runtime, req } = visit;
-  const res = prepare(visit, error);
+  const { runtime, req, res } = visit;
   const page = problemPage(visit, error);
   try {
     if (runtime.settings.onError) {
@@ -44,10 +46,4 @@ async function showPage(visit: Visit, error: UaePassError): Promise<void> {
     emitError(visit, unexpected(thrown, 'onError'));
   }
   if (!res.headersSent) sendPlainPage(res, page, runtime.formAction);
-}
-
-function prepare({ res }: Visit, error: UaePassError): Visit['res'] {
-  noStore(res);
-  if (error.status === 503) res.setHeader('Retry-After', '5');
-  return res.status(error.status);
 }

@@ -1,5 +1,6 @@
 import type { RequestHandler } from 'express';
 import { z } from 'zod';
+import { SCOPES } from '../protocol/environments.js';
 import { UaePassError } from '../protocol/error.js';
 import { checked, clientId, scope } from '../protocol/options.js';
 import { admit } from './admit.js';
@@ -10,7 +11,7 @@ import { emit } from './events.js';
 import { refuse } from './refuse.js';
 import { noStore, type Person, type Visit } from './visit.js';
 
-export interface BearerOptions extends EntryRules {
+export interface RequireBearerOptions extends EntryRules {
   /** The clients whose tokens are accepted, such as your mobile app's. */
   clientIds: readonly string[];
   /** Scopes that the token must all have, with spaces between. */
@@ -29,7 +30,7 @@ const schema = z.strictObject({
  * @example
  * app.get('/api/me', requireBearer({ clientIds: ['my_mobile_app'] }), (req, res) => res.json(req.uaePass.user));
  */
-export function requireBearer(options: BearerOptions): RequestHandler {
+export function requireBearer(options: RequireBearerOptions): RequestHandler {
   const settings = checked(schema, options);
   return async (req, res, next) => {
     const visit = Context.visitOf(req, next);
@@ -46,7 +47,7 @@ export function requireBearer(options: BearerOptions): RequestHandler {
   };
 }
 
-async function personOf(visit: Visit, options: BearerOptions): Promise<Person> {
+async function personOf(visit: Visit, options: RequireBearerOptions): Promise<Person> {
   const header = visit.req.headers.authorization ?? '';
   if (!/^Bearer( |$)/i.test(header)) throw new UaePassError('sign_in_required', 'No bearer token was sent.');
   const accessToken = /^Bearer +([\w.~+/-]{1,4096}=*)$/i.exec(header)?.[1];
@@ -65,6 +66,13 @@ async function personOf(visit: Visit, options: BearerOptions): Promise<Person> {
     throw new UaePassError('invalid_token', 'The token has just expired.');
   const refusal = refusalFor(person.user, options);
   if (refusal) throw refusal;
+  const noVisitors = options.visitors === false || visit.runtime.settings.visitors === false;
+  if (noVisitors && person.user.level === 'SOP1' && !live.facts.scopes.includes(SCOPES.profileType)) {
+    throw new UaePassError(
+      'insufficient_scope',
+      'Without the profileType scope, an SOP1 account may be a visitor.',
+    );
+  }
   return { ...person, accessToken };
 }
 
@@ -89,10 +97,11 @@ async function fetchPerson(
 }
 
 /** RFC 6750, section 3. */
-function challengeFor({ code }: UaePassError, options: BearerOptions): string | undefined {
+function challengeFor({ code }: UaePassError, options: RequireBearerOptions): string | undefined {
   const challenge = 'Bearer realm="api"';
   if (code === 'sign_in_required') return challenge;
   if (code === 'invalid_token') return `${challenge}, error="invalid_token"`;
-  if (code === 'insufficient_scope') return `${challenge}, error="${code}", scope="${options.scope ?? ''}"`;
+  if (code === 'insufficient_scope')
+    return `${challenge}, error="${code}", scope="${options.scope ?? SCOPES.profileType}"`;
   return undefined;
 }

@@ -37,6 +37,10 @@ async function takeConfirmation(visit: Visit, action: string): Promise<void> {
   const held = runtime.attempts.find(req, single(queryOf(req), 'confirmation'));
   const fits = held?.kind === 'confirmed' && held.action === action && held.signInId === signIn?.id;
   visit.retry = safeReturnTo(req.originalUrl, runtime.basePath);
+  if (fits && held.recordsId !== runtime.recordsId) {
+    const message = 'Another process holds the confirmation, and may have used it. Set redisUrl.';
+    throw new UaePassError('confirmation_expired', message);
+  }
   // The claim is atomic across requests and processes, and outlives every cookie that could repeat it.
   if (
     !fits ||

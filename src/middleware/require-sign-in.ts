@@ -11,7 +11,7 @@ import { wantsPage } from './request-kind.js';
 import { safeReturnTo } from './return-to.js';
 import { loginPath, noStore, redirect, type Visit } from './visit.js';
 
-export interface SignInOptions extends EntryRules {
+export interface RequireSignInOptions extends EntryRules {
   /** Answers every refusal with JSON, even to a browser that opens the URL. Default false. */
   api?: boolean;
 }
@@ -25,7 +25,7 @@ const schema = z.strictObject({ ...entryRulesShape, api: z.boolean('must be true
  * @example
  * app.get('/private', requireSignIn({ minLevel: 'SOP2' }), (req, res) => res.json(req.uaePass.user));
  */
-export function requireSignIn(options: SignInOptions = {}): RequestHandler {
+export function requireSignIn(options: RequireSignInOptions = {}): RequestHandler {
   const { api, ...rules } = checked(schema, options);
   return (req, res, next) => {
     const visit = Context.visitOf(req, next);

@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { createSealer } from '../base/seal.js';
 import { type Language, type UaePassClient, uaePassClient } from '../protocol/client.js';
 import { ORIGINS } from '../protocol/environments.js';
@@ -17,6 +18,8 @@ const LONGEST_TOKEN_MINUTES = 12 * 60;
 /** Everything that one `uaePass()` call owns. */
 export interface Runtime {
   settings: Settings;
+  /** Names the records that this instance can see: every instance on one Redis has the same. */
+  recordsId: string;
   origin: string;
   /** Empty, or with a slash at the start and none at the end. */
   basePath: string;
@@ -40,7 +43,7 @@ export function createRuntime(settings: Settings): Runtime {
   const basePath = pathname.replace(/\/$/, '');
   const redirectUri = new URL(`${origin}${basePath}/auth/callback`);
   const secure = protocol === 'https:';
-  const scope = [settings.environment, settings.clientId];
+  const scope = [settings.environment, settings.clientId, hostname + basePath];
   const cookies = new Cookies({ secure, basePath });
   const longestSessionMs = Math.ceil((settings.sessionMaxMinutes ?? LONGEST_TOKEN_MINUTES) * 60_000);
   const page = (path: string): string => safeReturnTo(path, basePath) ?? `${basePath}/`;
@@ -56,6 +59,7 @@ export function createRuntime(settings: Settings): Runtime {
 
   return {
     settings,
+    recordsId: settings.redisUrl ? 'redis' : randomUUID(),
     origin,
     basePath,
     redirectUri,

@@ -9,7 +9,7 @@ import {
   webUrl,
   wholeNumber,
 } from '../base/setting-checks.js';
-import { TRIAL_CLIENT } from '../protocol/environments.js';
+import { SCOPES, TRIAL_CLIENT } from '../protocol/environments.js';
 import {
   checked,
   clientId,
@@ -17,7 +17,7 @@ import {
   providerShape,
   withProviderDefaults,
 } from '../protocol/options.js';
-import { entryRulesShape } from './entry-rules.js';
+import { entryRulesShape, scopeFor } from './entry-rules.js';
 import { MESSAGE_KEYS } from './messages/index.js';
 import type { UaePassOptions } from './options.js';
 import { safeReturnTo } from './return-to.js';
@@ -111,6 +111,14 @@ function problemsBetween(options: Partial<UaePassOptions>): SettingProblem[] {
       production && faceClientId === TRIAL_CLIENT,
       'faceClientId',
       'must not be the trial client in production',
+    ],
+    [
+      options.visitors === false &&
+        scopeFor(options).includes(SCOPES.profileType) &&
+        typeof options.scope === 'string' &&
+        !options.scope.includes(SCOPES.profileType),
+      'scope',
+      `must include ${SCOPES.profileType}, or an SOP1 visitor cannot be kept out`,
     ],
   ];
   return rules.filter(([broken]) => broken).map(([, setting, message]) => ({ setting, message }));

@@ -26,7 +26,7 @@ export interface UaePass extends RequestHandler {
   listSessions(uuid: string): Promise<SessionInfo[]>;
   /** Whether the store can be reached. */
   isReady(): Promise<boolean>;
-  /** The sources that your CSP's `form-action` needs, because sign-out is redirected through UAE PASS. */
+  /** For your CSP's `form-action`. With these, sign-out redirects to UAE PASS with no page in between. */
   readonly formAction: readonly string[];
   close(): void;
 }

@@ -18,7 +18,7 @@ const ACR = 'urn:safelayer:tws:policies:authentication:level:low';
 
 export type Language = 'en' | 'ar';
 
-export interface ClientOptions extends ProviderOptions {
+export interface UaePassClientOptions extends ProviderOptions {
   /** Exactly as registered. */
   redirectUri: string;
 }
@@ -60,7 +60,7 @@ const schema = z.strictObject({ ...providerShape, redirectUri: webUrl });
  * const client = uaePassClient({ environment: 'staging', redirectUri: 'http://localhost:3000/callback' });
  * const { url, ...checks } = await client.authorize({ language: 'ar' });
  */
-export function uaePassClient(options: ClientOptions): UaePassClient {
+export function uaePassClient(options: UaePassClientOptions): UaePassClient {
   const settings = withProviderDefaults(checked(schema, options, providerProblems({ ...options })));
   const configuration = configure(settings);
   const redirectUri = new URL(settings.redirectUri).href;

@@ -1,5 +1,6 @@
 import type { Request, RequestHandler, Response } from 'express';
-import session from 'express-session';
+import session, { type Session as ExpressSession } from 'express-session';
+import { digest } from '../base/digest.js';
 import { failureCode } from '../base/failure-code.js';
 import { createSealer, deriveKey, type Sealer } from '../base/seal.js';
 import { UaePassError } from '../protocol/error.js';
@@ -10,11 +11,9 @@ import { redisRecords } from './redis-records.js';
 import { expiryOf, freeze, type SignIn } from './sign-in.js';
 import { HeldSignIn, RecordStore } from './store.js';
 
-const HOST_LABEL = 'host-session';
-
 export interface SessionSettings {
   secrets: readonly string[];
-  /** The environment and the client id: sessions made under another pair do not open. */
+  /** The environment, the client id and the app's address: a session made under others does not open. */
   scope: readonly string[];
   cookieName: string;
   secure: boolean;
@@ -25,7 +24,7 @@ export interface SessionSettings {
   redisUrl: string | undefined;
 }
 
-type Session = Request['session'] & { uaePass?: unknown };
+type Session = ExpressSession & Record<string, unknown>;
 
 /**
  * The sign-in on a request's express-session. The session is ours unless the host mounted its own first.
@@ -38,12 +37,15 @@ export class Sessions {
   readonly #sealer: Sealer;
   readonly #store: RecordStore;
   readonly #middleware: RequestHandler;
-  #hostHasSession = false;
+  /** Where the sign-in is on a session of the host's. Each app that shares that session has its own. */
+  readonly #hostSlot: string;
+  #hostStore: object | undefined;
 
   constructor(settings: SessionSettings) {
     const { secrets, scope, redisUrl, idleMs } = settings;
     const cookie = { httpOnly: true, sameSite: 'lax', secure: settings.secure, path: '/' } as const;
     this.#settings = settings;
+    this.#hostSlot = `uaePass:${digest(JSON.stringify(scope)).slice(0, 8)}`;
     this.#sealer = createSealer(secrets, ['session', ...scope]);
     this.records = redisUrl
       ? redisRecords({ url: redisUrl, scope, sealer: this.#sealer })
@@ -61,9 +63,10 @@ export class Sessions {
 
   /** Loads `req.session`. `onLateError` hears of a write that fails once the response is on its way. */
   attach(req: Request, res: Response, onLateError: (error: UaePassError) => void): Promise<void> {
-    if (sessionOf(req)) this.#hostHasSession = true;
+    if (this.#isOurs(req)) return Promise.resolve(); // The middleware is mounted twice.
+    if (sessionOf(req)) this.#hostStore = Object(req.sessionStore) as object;
     // Two kinds of session in one app would each miss the other's sign-in, and loop.
-    if (this.#hostHasSession) return Promise.resolve();
+    if (this.#hostStore) return Promise.resolve();
     return new Promise((resolve, reject) => {
       let loaded = false;
       void this.#middleware(req, res, (error?: unknown) => {
@@ -76,7 +79,7 @@ export class Sessions {
 
   /** The live sign-in, if any. One that has run out is ended; one that is in use is kept from idling. */
   async current(req: Request): Promise<SignIn | undefined> {
-    const held = sessionOf(req)?.uaePass;
+    const held = sessionOf(req)?.[this.#isOurs(req) ? 'uaePass' : this.#hostSlot];
     if (held === undefined) return undefined;
     const signIn = held instanceof HeldSignIn ? held.signIn : await this.#openHostHeld(held);
     const { idleMs } = this.#settings;
@@ -91,11 +94,11 @@ export class Sessions {
 
   /** Stores a sign-in in the session that `end` has just made, and waits for the write. */
   async start(req: Request, signIn: SignIn): Promise<void> {
-    try {
-      await this.#save(req, signIn);
-    } catch (error) {
-      Reflect.deleteProperty(req, 'session'); // Or express-session would still send the cookie.
-      throw error;
+    await this.#save(req, signIn);
+    // `endAllFor` may have come while onSignIn was deciding, when there was nothing to end yet.
+    if ((await this.records.lastMark(`ended-all:${signIn.user.uuid}`)) >= signIn.signedInAt) {
+      await call(req, 'destroy');
+      throw new UaePassError('sign_in_required', "The person's sessions were ended as they signed in.");
     }
   }
 
@@ -113,14 +116,20 @@ export class Sessions {
   }
 
   async endAllFor(uuid: string): Promise<void> {
+    // The mark first, so that a sign-in under way meets one or the other.
     await Promise.all([
-      this.records.removeFor(uuid),
       this.records.mark(`ended-all:${uuid}`, this.#settings.longestMs),
+      this.records.removeFor(uuid),
     ]);
+    if (this.#hostStore && this.#hostStore.constructor.name !== 'MemoryStore' && !this.#settings.redisUrl) {
+      const message =
+        'The sessions are ended in this process only. With a store of your own, set redisUrl too.';
+      throw new UaePassError('invalid_settings', message);
+    }
   }
 
   async #openHostHeld(held: unknown): Promise<SignIn | undefined> {
-    const signIn = openRecord(this.#sealer, held, HOST_LABEL)?.signIn;
+    const signIn = openRecord(this.#sealer, held, this.#hostSlot)?.signIn;
     if (!signIn) return undefined;
     const [ended, allEnded] = await Promise.all([
       this.records.lastMark(`ended:${signIn.id}`),
@@ -130,9 +139,10 @@ export class Sessions {
   }
 
   async #save(req: Request, signIn: SignIn): Promise<SignIn> {
-    (req.session as Session).uaePass = this.#isOurs(req)
-      ? new HeldSignIn(freeze(signIn))
-      : sealRecord(this.#sealer, { signIn }, HOST_LABEL);
+    const held = this.#isOurs(req)
+      ? { uaePass: new HeldSignIn(freeze(signIn)) }
+      : { [this.#hostSlot]: sealRecord(this.#sealer, { signIn }, this.#hostSlot) };
+    Object.assign(req.session, held);
     await call(req, 'save');
     return signIn;
   }
@@ -143,12 +153,17 @@ export class Sessions {
 }
 
 export function sessionOf(req: Request): Session | undefined {
-  return req.session;
+  return req.session as unknown as Session | undefined;
 }
 
 function call(req: Request, method: 'save' | 'regenerate' | 'destroy'): Promise<void> {
   return new Promise((resolve, reject) => {
-    req.session[method]((error: unknown) => (error ? reject(storeError(error)) : resolve()));
+    req.session[method]((error: unknown) => {
+      if (!error) return resolve();
+      // Or express-session would still send a new cookie, and a second try would miss the old session.
+      Reflect.deleteProperty(req, 'session');
+      reject(storeError(error));
+    });
   });
 }
 

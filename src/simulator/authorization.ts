@@ -1,10 +1,10 @@
 import type { SimulatorClient } from './options.js';
 import type { SimulatorPerson } from './people.js';
-import { CODE_SECONDS, GENERAL_SCOPE, type Provider, type SimulatorFault, usernamesOf } from './provider.js';
+import { CODE_SECONDS, PROFILE_SCOPES, type Provider, type SimulatorFault, usernamesOf } from './provider.js';
 import { hasRepeats } from './requests.js';
 
 export const ERROR_PAGE = '/authenticationendpoint/oauth2_error.do';
-const SCOPES = [GENERAL_SCOPE, `${GENERAL_SCOPE}:profileType`, `${GENERAL_SCOPE}:unifiedId`, 'openid'];
+const SCOPES = [...PROFILE_SCOPES, 'openid'];
 
 export const FACE_OUTCOMES = ['match', 'mismatch', 'failed', 'cancel'] as const;
 export type FaceOutcome = (typeof FACE_OUTCOMES)[number];

@@ -12,7 +12,7 @@ import { CLIENTS } from './options.js';
 import type { PersonName, SimulatorPerson } from './people.js';
 import {
   FAULTS,
-  GENERAL_SCOPE,
+  PROFILE_SCOPES,
   type Provider,
   type SimulatorFault,
   TOKEN_SECONDS,
@@ -95,7 +95,7 @@ export function createDriver(provider: Provider, origin: string): Driver {
     },
     issueToken(
       person,
-      { clientId = CLIENTS.mobile.id, scope = GENERAL_SCOPE, seconds = TOKEN_SECONDS } = {},
+      { clientId = CLIENTS.mobile.id, scope = PROFILE_SCOPES.join(' '), seconds = TOKEN_SECONDS } = {},
     ) {
       return provider.tokens.issue(
         { clientId, scope, person: person === null ? undefined : personFor(person) },

@@ -5,6 +5,7 @@ import { Tickets } from './tickets.js';
 export const CODE_SECONDS = 10;
 export const TOKEN_SECONDS = 3600;
 export const GENERAL_SCOPE = 'urn:uae:digitalid:profile:general';
+export const PROFILE_SCOPES = [GENERAL_SCOPE, `${GENERAL_SCOPE}:profileType`, `${GENERAL_SCOPE}:unifiedId`];
 
 export const FAULTS = ['slow', 'server-error', 'malformed-reply', 'expired-code'] as const;
 

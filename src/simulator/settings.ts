@@ -21,6 +21,8 @@ export interface SimulatorSettings {
   options: {
     environment: 'simulator';
     providerUrl: string;
+    /** Off, because a test suite signs in from one address. */
+    rateLimit: 0;
     clientId?: string;
     clientSecret?: string;
     faceClientId?: string;
@@ -46,6 +48,7 @@ export function settingsFor(url: string, clients: readonly SimulatorClient[]): S
     options: {
       environment: 'simulator',
       providerUrl: url,
+      rateLimit: 0,
       clientId: web?.id,
       clientSecret: web?.secret,
       faceClientId: face?.id,

@@ -1,3 +1,4 @@
+import helmet from 'helmet';
 import { expect, it } from 'vitest';
 import { ar as appAr } from '../../src/app/messages/ar.js';
 import { en as appEn } from '../../src/app/messages/en.js';
@@ -141,6 +142,21 @@ describeWith('chromium', 'in Chromium', () => {
     }
     await page.goto(`${app.baseUrl}/api/me`);
     expect(await page.content()).toContain('Sample National');
+  });
+
+  it("signs out of both sides in a host that has helmet's default policy", async () => {
+    const form = '<form method="post" action="/auth/logout"><button>Sign out</button></form>';
+    const host = await startHost({
+      afterSignOut: '/private',
+      before: (app) => app.use(helmet()),
+      routes: (app) => app.get('/', (_req, res) => res.send(form)),
+    });
+    const page = await open();
+    await page.goto(`${host.url}/auth/login`);
+    await press(page, '[value=national]');
+    await page.click('button');
+    await page.locator('[value=national]').waitFor();
+    expect(host.simulator.sent('/idshub/logout')).toHaveLength(1);
   });
 
   it("lets a refused person sign out from the middleware's own page, and come back as someone else", async () => {

@@ -41,6 +41,19 @@ it.each([
   expect(await browser.who()).toBe(national.uuid);
 });
 
+it("does not let one person spend everyone's allowance", async () => {
+  const app = await startApp();
+  const browser = await app.signedIn();
+  for (let n = 0; n < 20; n++) await browser.get('/records');
+  const { status, headers } = await browser.get('/records');
+  expect([status, headers['retry-after'] > 0, app.simulator.sent(national.idn).length]).toEqual([
+    429,
+    true,
+    20,
+  ]);
+  expect((await (await app.signedIn('resident')).get('/records')).status).toBe(404);
+});
+
 it('is absent when no registry is configured', async () => {
   const { status, text } = await (await (await startApp({ registry: undefined })).signedIn()).get('/records');
   expect([status, text.includes('href="/records"')]).toEqual([404, false]);

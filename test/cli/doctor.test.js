@@ -139,6 +139,7 @@ it('finds that Redis is down', async () => {
 it.each([
   [{ TRUST_PROXY: '' }, /^warn.*TRUST_PROXY is off/m],
   [{ TRUST_PROXY: 'true' }, /^warn.*believes any address/m],
+  [{ UAEPASS_MINLEVEL: 'SOP3' }, /^warn.*UAEPASS_MINLEVEL is not a known/m],
   [{}, /^warn.*test data only/m],
 ])('warns of %j', async (change, warning) => {
   expect((await doctor(change)).stdout).toMatch(warning);

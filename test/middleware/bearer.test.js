@@ -25,7 +25,7 @@ async function start(options) {
 const verdict = ({ status, headers }) => [status, headers['www-authenticate']];
 
 it('gives the same user as a session does, and sets no cookie', async () => {
-  const { call, simulator, signedIn } = await start({ scope: GENERAL });
+  const { call, simulator, signedIn } = await start();
   const { body, headers } = await call(simulator.issueToken('resident'));
   expect([body, headers['set-cookie']]).toEqual([
     (await (await signedIn('resident')).get('/private')).body,

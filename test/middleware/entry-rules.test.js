@@ -65,7 +65,7 @@ describe.each(TABLE)('every person against %j', (rules, expected) => {
 });
 
 it('recognises a verified visitor without profileType', async () => {
-  const host = await startHost({ scope: GENERAL, visitors: false });
+  const host = await startHost({ scope: GENERAL, visitors: false, minLevel: 'SOP2' });
   await host.signedIn('visitor');
   expect(host.lastCode()).toBe(VISITOR);
 });
@@ -102,4 +102,13 @@ it('signs the first person out even when the second is refused', async () => {
   const browser = await host.signedIn('national');
   await host.simulator.signIn(browser, 'unverified');
   expect(await browser.who()).toBe(401);
+});
+
+it('keeps out an SOP1 account whose scope cannot show whether it is a visitor', async () => {
+  const guard = requireBearer({ clientIds: ['simulator_mobile'], visitors: false });
+  const host = await startHost({ routes: (app) => app.get('/one', guard, (_req, res) => res.json({})) });
+  const token = host.simulator.issueToken('unverified-visitor', { scope: GENERAL });
+  const { status, body } = await host.visitor().get('/one', { authorization: `Bearer ${token}` });
+  expect([status, body.error]).toEqual([403, 'insufficient_scope']);
+  await expect(startHost({ scope: GENERAL, visitors: false })).rejects.toThrow('scope must include');
 });

@@ -100,3 +100,29 @@ it('does not let one request change the user that the next one sees', async () =
     'Sample National',
   ]);
 });
+
+it('gives no session when endSessions comes while onSignIn is deciding', async () => {
+  const host = await startHost({ onSignIn: (user) => host.auth.endSessions(user.uuid) });
+  expect(await (await host.signedIn()).who()).toBe(401);
+});
+
+it('marks an unguarded page no-store once it has read who is signed in', async () => {
+  const routes = (app) =>
+    app.get('/hello', (req, res) => res.json(req.uaePass.user?.name)).get('/plain', (_req, res) => res.end());
+  const browser = await (await startHost({ routes })).signedIn();
+  const responses = [await browser.get('/hello'), await browser.get('/plain')];
+  expect(responses.map(({ headers }) => headers['cache-control'])).toEqual(['no-store', undefined]);
+});
+
+it('is unharmed by being mounted twice', async () => {
+  const routes = (app) =>
+    app.get(
+      '/twice',
+      (...args) => host.auth(...args),
+      (_req, res) => res.end(),
+    );
+  const host = await startHost({ routes });
+  const browser = await host.signedIn();
+  await host.visitor().get('/twice');
+  expect([(await browser.get('/twice')).status, await browser.who()]).toEqual([200, PEOPLE.national.uuid]);
+});

@@ -6,6 +6,7 @@ import { createClient } from 'redis';
 import { expect, it, onTestFinished } from 'vitest';
 import { startHost } from '../support/apps.js';
 import { MINUTE, travel } from '../support/clock.js';
+import { startFaceHost } from '../support/face.js';
 import { describeWith } from '../support/programs.js';
 import { gate, PEOPLE } from '../support/simulator.js';
 import { testRedis } from '../support/test-redis.js';
@@ -89,6 +90,27 @@ it('treats a failed write as an error', async () => {
     'store_unavailable',
     401,
   ]);
+});
+
+it('does not let a sign-in to one app open another on the same session', async () => {
+  const before = own({ store: new session.MemoryStore() });
+  const portal = await startHost({ before });
+  const admin = await startHost({ before, simulator: portal.simulator, baseUrl: `${portal.url}/admin` });
+  const browser = await portal.signedIn();
+  expect([await browser.at(admin.url).who(), await browser.who()]).toEqual([401, national.uuid]);
+});
+
+it('without Redis, honours a confirmation in one process only, and says that endSessions reaches no other', async () => {
+  class SharedStore extends session.MemoryStore {}
+  const before = own({ store: new SharedStore() });
+  const a = await startFaceHost({ before });
+  const b = await startFaceHost({ before, simulator: a.simulator, baseUrl: a.url });
+  const browser = await a.signedIn();
+  const url = await a.pass(browser);
+  expect([(await browser.copy().get(url)).status, (await browser.copy(b.url).get(url)).status]).toEqual([
+    200, 403,
+  ]);
+  await expect(a.auth.endSessions(national.uuid)).rejects.toThrow('set redisUrl');
 });
 
 describeWith('redis-server', "with connect-redis as the host's store", () => {

@@ -62,6 +62,8 @@ describeWith('redis-server', 'instances that share Redis', () => {
     { environment: 'staging' },
     { clientId: 'another' },
     { minLevel: 'SOP3' },
+    { baseUrl: 'http://admin.example' },
+    { baseUrl: 'http://127.0.0.1:3000/admin' },
   ])('does not honour a session under %j', async (change) => {
     const { a, b } = await startPair(change);
     expect(await (await a.signedIn('resident')).at(b.url).who()).toBe(401);
@@ -161,6 +163,18 @@ describeWith('redis-server', 'outages', () => {
     await redis.start();
     await recovers(async () => expect((await browser.get('/readyz')).status).toBe(200));
     expect(await (await app.signedIn()).who()).toBe(national.uuid);
+  });
+
+  it('ends the same session when a sign-out that failed is tried again', async () => {
+    const redis = await testRedis();
+    const browser = await (await startHost({ redisUrl: redis.url })).signedIn();
+    const kept = browser.copy();
+    await redis.command('CONFIG', 'SET', 'min-replicas-to-write', 1);
+    const failed = await browser.post('/auth/logout');
+    expect([failed.status, failed.headers['set-cookie']]).toEqual([503, undefined]);
+    await redis.command('CONFIG', 'SET', 'min-replicas-to-write', 0);
+    await browser.post('/auth/logout');
+    expect(await kept.who()).toBe(401);
   });
 
   it('treats a refused write as an error, sets no cookie and is not ready', async () => {

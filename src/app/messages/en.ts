@@ -79,6 +79,8 @@ export const en = {
   registryDownTitle: 'Records are unavailable right now',
   registryDownMessage:
     'We could not get an answer from the registry. You are still signed in. Please try again later.',
+  tooManyLookupsTitle: 'You have opened your record many times',
+  tooManyLookupsMessage: 'Please wait ten minutes, then try again.',
   notFoundTitle: 'Page not found',
   notFoundMessage: 'Check the address, or start from the home page.',
   badRequestTitle: 'We could not read that request',

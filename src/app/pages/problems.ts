@@ -3,7 +3,8 @@ import { type PageError, UaePassError } from '../../index.js';
 import { requestIdOf, traceOf } from '../logging.js';
 import type { Site } from '../site.js';
 
-type Topic = 'notFound' | 'badRequest' | 'serverError' | 'noEmiratesId' | 'noRecord' | 'registryDown';
+type Topic =
+  'notFound' | 'badRequest' | 'serverError' | 'noEmiratesId' | 'noRecord' | 'registryDown' | 'tooManyLookups';
 
 /** The middleware's refusals, in the app's own layout. */
 export function showRefusal(site: Site): (error: PageError, req: Request, res: Response) => void {

@@ -1,4 +1,5 @@
 import type { RequestHandler } from 'express';
+import { rateLimit } from 'express-rate-limit';
 import { type Individual, ServiceError } from '../../services/index.js';
 import type { Registry } from '../config.js';
 import { maskEmiratesId, present } from '../format.js';
@@ -6,6 +7,23 @@ import { requestIdOf } from '../logging.js';
 import type { Site } from '../site.js';
 import { showProblem } from './problems.js';
 import { signedInOn } from './profile.js';
+
+/** Everyone shares the client's 60 calls a minute and 10,000 a day, so one person may not spend them. */
+export function limitLookups(site: Site): RequestHandler {
+  return rateLimit({
+    windowMs: 10 * 60_000,
+    limit: 20,
+    legacyHeaders: false,
+    standardHeaders: true, // For Retry-After.
+    validate: false,
+    keyGenerator: (req) => signedInOn(req).user.uuid,
+    handler(req, res) {
+      const entry = { type: 'refusal', code: 'rate_limited', requestId: requestIdOf(res) };
+      site.logger.warn({ ...entry, uuid: signedInOn(req).user.uuid }, 'refusal');
+      showProblem(site, req, res.status(429), { topic: 'tooManyLookups', path: '/records' });
+    },
+  });
+}
 
 /** The person's own OpenSPP record. Nothing in the request chooses it: only the verified ID in the session. */
 export function showRecord(site: Site, { service, idSystem }: Registry): RequestHandler {

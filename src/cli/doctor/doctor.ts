@@ -21,7 +21,7 @@ export async function doctor(variables: Env): Promise<number> {
   console.log(`After sign-out: ${new URL(runtime.logoutUrl).searchParams.get('redirect_uri') ?? ''}\n`);
 
   let failures = 0;
-  for await (const { level, text } of findings(config, runtime)) {
+  for await (const { level, text } of findings(config, env, runtime)) {
     console.log(`${level.padEnd(5)} ${text}`);
     if (level === 'FAIL') failures++;
   }
@@ -31,10 +31,10 @@ export async function doctor(variables: Env): Promise<number> {
   return failures > 0 ? EXIT.failed : EXIT.ok;
 }
 
-async function* findings(config: Config, runtime: Runtime): AsyncGenerator<Finding> {
+async function* findings(config: Config, env: Env, runtime: Runtime): AsyncGenerator<Finding> {
   const { settings, client, faceClient } = runtime;
   yield ok('The settings are valid.');
-  yield* cautionsFor(config).map(warn);
+  yield* cautionsFor(config, env).map(warn);
 
   const clients = [{ runtime, client, id: settings.clientId, face: false }];
   if (faceClient) clients.push({ runtime, client: faceClient, id: settings.faceClientId ?? '', face: true });

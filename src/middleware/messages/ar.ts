@@ -4,6 +4,7 @@ import type { en } from './en.js';
 export const ar: typeof en = {
   signIn: 'تسجيل الدخول بالهوية الرقمية',
   signOutOfUaePass: 'تسجيل الخروج من الهوية الرقمية',
+  continueToUaePass: 'المتابعة إلى الهوية الرقمية',
   tryAgain: 'حاول مرة أخرى',
   goBack: 'رجوع',
   goHome: 'الانتقال إلى الصفحة الرئيسية',

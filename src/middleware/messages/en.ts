@@ -2,6 +2,7 @@
 export const en = {
   signIn: 'Sign in with UAE PASS',
   signOutOfUaePass: 'Sign out of UAE PASS',
+  continueToUaePass: 'Continue to UAE PASS',
   tryAgain: 'Try again',
   goBack: 'Go back',
   goHome: 'Go to the home page',
