@@ -1,5 +1,4 @@
 import { once } from 'node:events';
-import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { createApp } from '../app/app.js';
 import { traceOf } from '../app/logging.js';
@@ -7,6 +6,7 @@ import type { OpenSpp } from '../services/index.js';
 import { withSimulator } from './built-in-simulator.js';
 import { cautionsFor } from './cautions.js';
 import { readConfig } from './config.js';
+import { createExpressServer } from './express-server.js';
 import { EXIT, listenFailure } from './failure.js';
 import { createLogger } from './logger.js';
 import { drainer, stopSignal } from './shutdown.js';
@@ -19,7 +19,7 @@ export async function serve(variables: Env): Promise<number> {
   const { env, simulator } = await withSimulator(variables);
   const { port, host, logLevel } = readConfig(env);
   const logger = await createLogger(logLevel);
-  const server = createServer({ ...TIMEOUTS, connectionsCheckingInterval: 5000 });
+  const { server, mount } = createExpressServer({ ...TIMEOUTS, connectionsCheckingInterval: 5000 });
   const drain = drainer(server);
   await once(server.listen(port, host), 'listening').catch((error: unknown) => {
     throw listenFailure(error, `${host}:${port}`, 'PORT and HOST');
@@ -34,7 +34,7 @@ export async function serve(variables: Env): Promise<number> {
     logger,
     registry: service && { service, idSystem: config.idSystem },
   });
-  server.on('request', app);
+  mount(app);
   process.on('uncaughtException', (error) => {
     logger.fatal({ trace: traceOf(error) }, 'crashed');
     process.exit(EXIT.failed);

@@ -16,7 +16,7 @@ import { isBackground, pathOf, requireSameOrigin, wantsPage } from './request-ki
 import { safeReturnTo } from './return-to.js';
 import { createRuntime } from './runtime.js';
 import { readSettings } from './settings.js';
-import { noStore, type Visit } from './visit.js';
+import { noStore, Visit } from './visit.js';
 
 /** The middleware, with what acts on it from outside a request. */
 export interface UaePass extends RequestHandler {
@@ -80,7 +80,7 @@ export function uaePass(options: UaePassOptions): UaePass {
       sendButtonStyle(res);
       return;
     }
-    const visit: Visit = { runtime, req, res, next };
+    const visit = new Visit(runtime, req, res, next);
     req.uaePass = new Context(visit);
     rememberLanguage(visit);
     const route = name && Object.hasOwn(ROUTES, name) && ROUTES[name];

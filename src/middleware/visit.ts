@@ -10,13 +10,12 @@ export interface Confirmation {
   readonly data: unknown;
 }
 
-/** One request, as the handlers pass it among themselves. Hosts see it through `req.uaePass`. */
-export interface Visit {
-  readonly runtime: Runtime;
-  readonly req: Request;
-  readonly res: Response;
-  /** The `next` of whichever of our middlewares ran last. */
-  next: NextFunction;
+/**
+ * One request, as the handlers pass it among themselves. Hosts see it through `req.uaePass`.
+ * It is a class because V8 may come to allocate a literal straight into its old generation, where a dead
+ * visit would keep its whole request alive through every minor collection.
+ */
+export class Visit {
   signIn?: SignIn;
   /** Set by `requireBearer()`, in place of any sign-in. */
   bearer?: Person;
@@ -26,6 +25,14 @@ export interface Visit {
   /** Where "try again" leads if the request is refused. */
   retry?: string;
   reference?: string;
+
+  constructor(
+    readonly runtime: Runtime,
+    readonly req: Request,
+    readonly res: Response,
+    /** The `next` of whichever of our middlewares ran last. */
+    public next: NextFunction,
+  ) {}
 }
 
 export function redirect(res: Response, location: string): void {

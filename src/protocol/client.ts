@@ -1,5 +1,6 @@
 import * as oidc from 'openid-client';
 import { z } from 'zod';
+import { digest } from '../base/digest.js';
 import { webUrl } from '../base/setting-checks.js';
 import { configure, rethrow } from './configuration.js';
 import { SCOPES } from './environments.js';
@@ -67,6 +68,7 @@ export function uaePassClient(options: UaePassClientOptions): UaePassClient {
   const userInfoUrl = new URL(`${settings.providerUrl}/idshub/userinfo`);
 
   return {
+    // eslint-disable-next-line @typescript-eslint/require-await -- a failure rejects, as in every other method
     async authorize({ language = 'en', username, state = oidc.randomState() } = {}) {
       const codeVerifier = oidc.randomPKCECodeVerifier();
       const url = oidc.buildAuthorizationUrl(configuration, {
@@ -77,7 +79,7 @@ export function uaePassClient(options: UaePassClientOptions): UaePassClient {
         ui_locales: language,
         ...(username && { username }),
         ...(settings.pkce && {
-          code_challenge: await oidc.calculatePKCECodeChallenge(codeVerifier),
+          code_challenge: digest(codeVerifier), // openid-client's own helper goes through the thread pool.
           code_challenge_method: 'S256',
         }),
       });

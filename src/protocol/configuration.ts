@@ -1,5 +1,6 @@
 import * as oidc from 'openid-client';
 import { failureCode } from '../base/failure-code.js';
+import type { JsonObject } from '../base/json-object.js';
 import { createOutbound, OutboundError, type OutboundRequest } from '../base/outbound.js';
 import { UaePassError } from './error.js';
 import type { TokenRequest } from './options.js';
@@ -47,13 +48,19 @@ export function configure(settings: {
       const reply = await (endpoint === 'token'
         ? outbound.send(...styleTokenRequest(settings.tokenRequest, url, request))
         : outbound.send(url, request));
-      return Response.json(readReply(endpoint, reply));
+      return responseOf(readReply(endpoint, reply));
     } catch (error) {
       if (!(error instanceof OutboundError)) throw error;
       throw new UaePassError(FAILURES[error.kind], `The ${endpoint} call failed: ${error.message}.`);
     }
   };
   return configuration;
+}
+
+/** The reply is parsed already, and a real body would cost a web stream and a second parse. */
+function responseOf(body: JsonObject): Response {
+  const response = new Response(null, { headers: { 'content-type': 'application/json' } });
+  return Object.assign(response, { json: () => Promise.resolve(body) });
 }
 
 /** Rethrows what openid-client threw as one of ours. Its own errors can hold tokens and claims: none is kept. */

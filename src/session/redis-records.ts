@@ -1,10 +1,11 @@
+import { LRUCache } from 'lru-cache';
 import type { RedisClientType } from 'redis';
 import { digest } from '../base/digest.js';
 import { RedisConnection } from '../base/redis-connection.js';
 import type { Sealer } from '../base/seal.js';
 import { UaePassError } from '../protocol/error.js';
 import { openRecord, sealRecord } from './record-format.js';
-import { type Records, SESSIONS_PER_PERSON } from './records.js';
+import { type Records, type SessionRecord, SESSIONS_PER_PERSON } from './records.js';
 
 /** Stores a session and lists it under its person in one step, so that none can escape `removeFor`. */
 const CREATE = `
@@ -22,6 +23,8 @@ const REMOVE_FOR = `redis.call('DEL', KEYS[1], unpack(redis.call('ZRANGE', KEYS[
 
 /** A person's list outlives their sessions by this much, in case a write arrives late. */
 const LIST_GRACE_MS = 600_000;
+/** About 4,000 records. */
+const MAX_OPENED_BYTES = 8 * 1024 * 1024;
 
 /**
  * Sessions in Redis. Values are sealed and names are hashed, so a dump holds no token, cookie or personal
@@ -42,10 +45,21 @@ export function redisRecords(options: { url: string; scope: readonly string[]; s
   const send = (...words: (string | number)[]): Promise<unknown> =>
     run((client) => client.sendCommand(words.map(String)));
 
+  // Redis is still asked on every request. This only saves opening the very same bytes again.
+  const opened = new LRUCache<string, { key: string; sealed: string; record: SessionRecord }>({
+    maxSize: MAX_OPENED_BYTES,
+    sizeCalculation: ({ sealed }) => sealed.length,
+  });
+
   return {
     async read(id) {
-      const key = keyOf('session', id);
-      return openRecord(sealer, await send('GET', key), key);
+      const known = opened.get(id);
+      const key = known?.key ?? keyOf('session', id);
+      const sealed = await send('GET', key);
+      if (known && known.sealed === sealed) return known.record;
+      const record = openRecord(sealer, sealed, key);
+      opened.set(id, record && { key, sealed: sealed as string, record });
+      return record;
     },
     async create(id, record, ttlMs) {
       const key = keyOf('session', id);

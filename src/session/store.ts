@@ -1,6 +1,6 @@
 import type { Request } from 'express';
 import session, { type CookieOptions, type SessionData } from 'express-session';
-import type { Records } from './records.js';
+import type { Records, SessionRecord } from './records.js';
 import { expiryOf, type SignIn } from './sign-in.js';
 
 /**
@@ -23,6 +23,13 @@ export class HeldSignIn {
   }
 }
 
+/**
+ * On a session that is in the store: its record as last read or written. Saving such a session must never
+ * create it. A symbol, so that it is neither serialised nor hashed.
+ */
+const STORED = Symbol('stored');
+
+type Data = SessionData & { uaePass?: unknown; [STORED]?: SessionRecord };
 type Done = (error?: unknown) => void;
 
 /** express-session's view of `Records`. It has no `touch`, so an unchanged session is never written. */
@@ -30,8 +37,6 @@ export class RecordStore extends session.Store {
   readonly #records: Records;
   readonly #idleMs: number;
   readonly #cookie: CookieOptions;
-  /** Sessions known to have been stored. Saving one of these again must never create it. */
-  readonly #stored = new WeakSet<object>();
 
   constructor(options: { records: Records; idleMs: number; cookie: CookieOptions }) {
     super();
@@ -46,29 +51,31 @@ export class RecordStore extends session.Store {
         done(null);
         return;
       }
-      const data = (record.hostData ? JSON.parse(record.hostData) : {}) as Record<string, unknown>;
-      data.cookie = this.#cookie;
+      const data = (record.hostData ? JSON.parse(record.hostData) : {}) as Data;
+      data.cookie = this.#cookie as SessionData['cookie'];
       if (record.signIn) data.uaePass = new HeldSignIn(record.signIn);
-      done(null, data as unknown as SessionData);
+      data[STORED] = record;
+      done(null, data);
     }, done);
   }
 
-  override createSession(req: Request, data: SessionData): Request['session'] {
+  override createSession(req: Request, data: Data): Request['session'] {
     const loaded = super.createSession(req, data);
-    this.#stored.add(loaded);
+    (loaded as Data)[STORED] = data[STORED];
     return loaded;
   }
 
-  set(id: string, data: SessionData, done: Done = () => undefined): void {
-    const { cookie, uaePass, ...rest } = data as SessionData & { uaePass?: unknown };
+  set(id: string, data: Data, done: Done = () => undefined): void {
+    const { cookie, uaePass, [STORED]: stored, ...rest } = data;
     const signIn = uaePass instanceof HeldSignIn ? uaePass.signIn : undefined;
     const record = { signIn, hostData: Object.keys(rest).length > 0 ? JSON.stringify(rest) : undefined };
     const ttlMs = Math.max(1, Math.ceil(signIn ? expiryOf(signIn, this.#idleMs) - Date.now() : this.#idleMs));
-    const write = this.#stored.has(data) ? 'update' : 'create';
-    // express-session saves whatever has a new id, even with nothing in it.
-    if (write === 'create' && !signIn && !record.hostData) return done();
-    this.#stored.add(data);
-    this.#records[write](id, record, ttlMs).then(() => done(), done);
+    // express-session saves whatever has a new id, even if it is empty or has just been saved.
+    if (signIn === stored?.signIn && record.hostData === stored?.hostData) return done();
+    this.#records[stored ? 'update' : 'create'](id, record, ttlMs).then(() => {
+      data[STORED] = record;
+      done();
+    }, done);
   }
 
   destroy(id: string, done: Done = () => undefined): void {
