@@ -25,12 +25,16 @@ export class Cookies {
   }
 
   set(res: Response, name: string, value: string, seconds: number): void {
-    const attributes = { httpOnly: true, sameSite: 'lax', secure: this.#secure, path: '/' } as const;
     const expires = seconds === 0 ? new Date(0) : undefined;
-    res.append(
-      'Set-Cookie',
-      serialize(this.prefix + name, value, { ...attributes, maxAge: seconds, expires }),
-    );
+    const attributes = {
+      httpOnly: true,
+      sameSite: 'lax',
+      secure: this.#secure,
+      path: '/',
+      maxAge: seconds,
+      expires,
+    } as const;
+    res.appendHeader('Set-Cookie', serialize(this.prefix + name, value, attributes));
   }
 
   clear(res: Response, name: string): void {

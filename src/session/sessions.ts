@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import type { Request, RequestHandler, Response } from 'express';
 import session, { type Session as ExpressSession } from 'express-session';
 import { digest } from '../base/digest.js';
@@ -55,6 +56,8 @@ export class Sessions {
       name: settings.cookieName,
       secret: secrets.map((secret) => deriveKey(secret, ['session-id', ...scope])),
       store: this.#store,
+      // 244 random bits. Every anonymous request makes an id, and randomUUID() draws its entropy in bulk.
+      genid: () => digest(randomUUID() + randomUUID()),
       cookie,
       resave: false,
       saveUninitialized: false,

@@ -51,11 +51,11 @@ export class RecordStore extends session.Store {
         done(null);
         return;
       }
-      const data = (record.hostData ? JSON.parse(record.hostData) : {}) as Data;
-      data.cookie = this.#cookie as SessionData['cookie'];
+      const data = (record.hostData ? JSON.parse(record.hostData) : {}) as Record<PropertyKey, unknown>;
+      data.cookie = this.#cookie;
       if (record.signIn) data.uaePass = new HeldSignIn(record.signIn);
       data[STORED] = record;
-      done(null, data);
+      done(null, data as unknown as Data);
     }, done);
   }
 

@@ -28,7 +28,7 @@ describe('signing in', () => {
     const before = browser.copy();
     const login = (await browser.get('/private?x=1')).headers.location;
     expect((await browser.get(await host.begin(browser, {}, login))).headers.location).toBe('/private?x=1');
-    expect(browser.cookies.get('uaepass.sid')).toMatch(/^s%3A[\w-]{32}\./);
+    expect(browser.cookies.get('uaepass.sid')).toMatch(/^s%3A[\w-]{43}\./);
     expect(browser.cookies.get('uaepass.sid')).not.toBe(before.cookies.get('uaepass.sid'));
     expect([await before.who(), (await before.get('/note')).body]).toEqual([401, null]);
   });

@@ -75,7 +75,7 @@ describeWith('redis-server', 'what Redis holds', () => {
     const { a, redis, simulator } = await startPair({});
     const browser = await a.signedIn();
     const token = simulator.sent('/userinfo')[0].headers.authorization.slice(7);
-    const sessionId = browser.cookies.get('uaepass.sid').slice(4, 36);
+    const sessionId = browser.cookies.get('uaepass.sid').slice(4, 47);
     const dump = await redis.dump();
     const decoded = dump.split(/[\n.:]/).map((part) => Buffer.from(part, 'base64url').toString());
     expect(dump).toContain('\nv1.');
