@@ -40,10 +40,10 @@ export async function signIn(server, provider, count) {
 }
 
 /** Asks for a path as each signed-in person in turn, scattered, and checks that every reply is that person's. */
-export function visit(server, path, limit) {
+export function visit(server, path, { among = server.sessions.length, ...limit }) {
   const { sessions } = server;
   return drive(server, limit, async (connection) => {
-    server.cursor = (server.cursor + 7919) % sessions.length;
+    server.cursor = (server.cursor + 7919) % among;
     const { cookie, payload, email } = sessions[server.cursor];
     const reply = await connection.send(path, cookie);
     check(
@@ -53,8 +53,11 @@ export function visit(server, path, limit) {
   });
 }
 
-/** Measures each entry once a round, in an order that turns. Gives each one's median of `figure`, with its range. */
-export async function interleave(entries, { rounds, figure }) {
+/**
+ * Measures each entry once a round, in an order that turns. Gives each one's median of `figure`, its range, and its
+ * median ratio to `against` within a round, which a machine that changes speed disturbs least.
+ */
+export async function interleave(entries, { rounds, figure, against }) {
   const names = Object.keys(entries);
   const results = Object.fromEntries(names.map((name) => [name, []]));
   for (let round = -1; round < rounds; round++) {
@@ -66,6 +69,7 @@ export async function interleave(entries, { rounds, figure }) {
   }
   const summarise = (list) => ({
     ...spread(list.map((one) => one[figure])),
+    ratio: spread(list.map((one, round) => one[figure] / results[against][round][figure])).median,
     busy: spread(list.map((one) => one.busy)).median,
   });
   return Object.fromEntries(names.map((name) => [name, summarise(results[name])]));

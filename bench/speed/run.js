@@ -8,7 +8,7 @@ import { PEER, pinLoad, PRODUCT, startServer } from '../support/processes.js';
 import { startIssuer } from './issuer.js';
 import { check, drive, interleave, signIn, spread, visit } from './load.js';
 
-const [ROUNDS, ROUND] = [7, { seconds: 3 }];
+const [ROUNDS, ROUND] = [11, { seconds: 2 }];
 const OURS = 'express-uaepass';
 const whole = (number) => Math.round(number).toLocaleString('en');
 const megabytes = (bytes) => `${(bytes / 1e6).toFixed(1)} MB`;
@@ -44,12 +44,11 @@ async function redisEnv() {
 }
 
 async function compare(title, entries, { figure = 'perSecond', against = 'Passport' } = {}) {
-  const results = await interleave(entries, { rounds: ROUNDS, figure });
+  const results = await interleave(entries, { rounds: ROUNDS, figure, against });
   console.log(`\n${title}\n| Server | Median | Range | × ${against} | Core busy |\n|---|--:|--:|--:|--:|`);
-  for (const [name, { median, low, high, busy }] of Object.entries(results)) {
-    const ratio = (median / results[against].median).toFixed(2);
+  for (const [name, { median, low, high, ratio, busy }] of Object.entries(results)) {
     console.log(
-      `| ${name} | ${whole(median)} | ${whole(low)}–${whole(high)} | ${ratio} | ${whole(busy * 100)}% |`,
+      `| ${name} | ${whole(median)} | ${whole(low)}–${whole(high)} | ${ratio.toFixed(2)} | ${whole(busy * 100)}% |`,
     );
   }
 }
@@ -58,7 +57,7 @@ const asks =
   (server, path = '/api/me') =>
   () =>
     visit(server, path, ROUND);
-const signsIn = (server) => () => signIn(server, simulator, 3000);
+const signsIn = (server) => () => signIn(server, simulator, 2000);
 
 const PARTS = {
   async guard() {
@@ -101,7 +100,11 @@ const PARTS = {
     const [few, many] = [await start(OURS, { people: 10_000 }), await start(OURS, { people: 100_000 })];
     await compare(
       'GET /api/me by live sessions: requests a second',
-      { '10,000': asks(few), '100,000': asks(many) },
+      {
+        '10,000': asks(few),
+        '100,000, of whom 10,000 are active': () => visit(many, '/api/me', { ...ROUND, among: 10_000 }),
+        '100,000, all active': asks(many),
+      },
       { against: '10,000' },
     );
     console.log(
