@@ -61,7 +61,7 @@ export function createPages(provider: Provider): Pages {
 function describe(key: string, person: SimulatorPerson, language: Language): { label: string; note: string } {
   const text: Partial<Record<string, string>> = MESSAGES[language];
   const nameIn = (script: string): string =>
-    [person[`firstname${script}`], person[`lastname${script}`]].join(' ').trim();
+    [person[`firstname${script}`], person[`lastname${script}`]].join(' ').replace(/\s+/g, ' ').trim();
   const kind =
     person.profileType === '2' ? 'visitor' : person.nationalityEN === 'ARE' ? 'national' : 'resident';
   const level = typeof person.userType === 'string' ? person.userType : '';
