@@ -6,6 +6,7 @@ export default defineConfig({
     testTimeout: 30_000,
     hookTimeout: 30_000,
     maxWorkers: 2,
+    env: { no_proxy: '*' }, // Everything is on loopback, whatever proxy the machine has.
     silent: 'passed-only',
   },
 });

@@ -106,6 +106,7 @@ describe('limits and faults', () => {
     ['/assets/%E0%A4%A', 404],
     ['/assets/..%2fpackage.json', 404],
     ['/auth/constructor', 404],
+    ['/auth/problem?retry=/.//other.example', 200],
     ['/auth/problem?reason=__proto__&retry=//other.example', 200],
   ])('answers %s with %i, and no internals', async (path, expected) => {
     const { status, text } = await (
