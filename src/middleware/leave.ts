@@ -1,20 +1,16 @@
 import ejs from 'ejs';
 import { languageOf } from './language.js';
+import { isNavigation } from './request-kind.js';
 import { redirect, type Visit } from './visit.js';
 
 /**
  * Answers a form by sending the browser to UAE PASS. Browsers hold each redirect after a form to the page's
  * `form-action`, and helmet's default would stop it without a word, leaving the person signed in there.
- * Under such a policy the browser gets a page that moves on by itself, which is no longer the form's doing.
+ * Unless the policy is seen to allow it, the browser gets a page that moves on by itself instead.
  */
 export function leaveForUaePass(visit: Visit, url: string): void {
   const { runtime, req, res } = visit;
-  const policy = String(res.getHeader('Content-Security-Policy'));
-  const allowed = /form-action([^;,]*)/i.exec(policy)?.[1]?.split(' ');
-  const blocked =
-    allowed && runtime.formAction.some((one) => one !== runtime.origin && !allowed.includes(one));
-  const browser = req.headers['sec-fetch-dest'] === 'document';
-  if (!browser || !blocked || req.method === 'GET') return redirect(res, url);
+  if (!isNavigation(req) || req.method === 'GET' || allowsRedirect(visit)) return redirect(res, url);
 
   const language = languageOf(visit);
   const [href, label] = [url, runtime.messages[language].continueToUaePass].map((text) =>
@@ -23,5 +19,15 @@ export function leaveForUaePass(visit: Visit, url: string): void {
   res.set('Refresh', `0; url=${url}`).type('html');
   res.send(
     `<!doctype html><html lang="${language}" dir="auto"><title>${label}</title><a href="${href}">${label}</a></html>`,
+  );
+}
+
+/** No policy on this response proves nothing: a later middleware or a proxy may set one on the pages. */
+function allowsRedirect({ runtime, res }: Visit): boolean {
+  const policy = res.getHeader('Content-Security-Policy');
+  if (policy === undefined) return false;
+  const allowed = /form-action([^;,]*)/i.exec(String(policy))?.[1]?.split(' ');
+  return (
+    !allowed || runtime.formAction.every((source) => source === runtime.origin || allowed.includes(source))
   );
 }

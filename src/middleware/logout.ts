@@ -6,6 +6,7 @@ import { languageOf } from './language.js';
 import { leaveForUaePass } from './leave.js';
 import { forgetLandings } from './loop-breaker.js';
 import { redeem } from './redeem.js';
+import { isNavigation } from './request-kind.js';
 import { SESSION_COOKIE } from './runtime.js';
 import type { Visit } from './visit.js';
 
@@ -61,7 +62,7 @@ async function endAll(visit: Visit, uuid: string): Promise<void> {
  */
 function dropCachedPages({ runtime, req, res }: Visit): void {
   res.setHeader('Clear-Site-Data', '"cache"');
-  if (req.headers['sec-fetch-dest'] !== 'document') return;
+  if (!isNavigation(req)) return;
   for (let round = 0; round < COOKIE_ROUNDS; round++) {
     runtime.cookies.set(res, 'out', '1', 1);
     runtime.cookies.clear(res, 'out');

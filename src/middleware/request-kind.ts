@@ -11,6 +11,11 @@ export function isBackground({ headers }: Request): boolean {
   return headers['x-requested-with'] === 'XMLHttpRequest' || !/text\/html|\*\/\*/.test(accept ?? '*/*');
 }
 
+/** A browser says that it is loading a page. Other clients never do. */
+export function isNavigation({ headers }: Request): boolean {
+  return headers['sec-fetch-mode'] === 'navigate';
+}
+
 /** A person is looking: answer with a page or a redirect, not with JSON. */
 export function wantsPage(req: Request): boolean {
   return !isBackground(req) && (req.headers.accept?.includes('text/html') ?? false);

@@ -71,7 +71,6 @@ export function memoryRecords(maxSessions: number): Records {
     },
     async update(id, record, ttl) {
       if (cacheFor(record).has(id)) cacheFor(record).set(id, record, { ttl });
-      else signedIn.delete(id); // Either it has ended, or the host took the sign-in off it.
     },
     async remove(id) {
       signedIn.delete(id);

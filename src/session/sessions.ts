@@ -98,10 +98,15 @@ export class Sessions {
   /** Stores a sign-in in the session that `end` has just made, and waits for the write. */
   async start(req: Request, signIn: SignIn): Promise<void> {
     await this.#save(req, signIn);
-    // `endAllFor` may have come while onSignIn was deciding, when there was nothing to end yet.
-    if ((await this.records.lastMark(`ended-all:${signIn.user.uuid}`)) >= signIn.signedInAt) {
-      await call(req, 'destroy');
-      throw new UaePassError('sign_in_required', "The person's sessions were ended as they signed in.");
+    try {
+      // `endAllFor` may have come while onSignIn was deciding, when there was nothing to end yet.
+      if ((await this.records.lastMark(`ended-all:${signIn.user.uuid}`)) >= signIn.signedInAt) {
+        throw new UaePassError('sign_in_required', "The person's sessions were ended as they signed in.");
+      }
+    } catch (error) {
+      // No cookie is sent for it now, so the record is of no use even if it cannot be removed.
+      req.session.destroy(() => undefined);
+      throw error;
     }
   }
 

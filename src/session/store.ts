@@ -25,7 +25,7 @@ export class HeldSignIn {
 
 /**
  * On a session that is in the store: its record as last read or written. Saving such a session must never
- * create it. A symbol, so that it is neither serialised nor hashed.
+ * create it. It is hidden, so that it is neither hashed nor copied to another session.
  */
 const STORED = Symbol('stored');
 
@@ -60,9 +60,7 @@ export class RecordStore extends session.Store {
   }
 
   override createSession(req: Request, data: Data): Request['session'] {
-    const loaded = super.createSession(req, data);
-    (loaded as Data)[STORED] = data[STORED];
-    return loaded;
+    return noteStored(super.createSession(req, data), data[STORED]);
   }
 
   set(id: string, data: Data, done: Done = () => undefined): void {
@@ -72,13 +70,23 @@ export class RecordStore extends session.Store {
     const ttlMs = Math.max(1, Math.ceil(signIn ? expiryOf(signIn, this.#idleMs) - Date.now() : this.#idleMs));
     // express-session saves whatever has a new id, even if it is empty or has just been saved.
     if (signIn === stored?.signIn && record.hostData === stored?.hostData) return done();
-    this.#records[stored ? 'update' : 'create'](id, record, ttlMs).then(() => {
-      data[STORED] = record;
-      done();
-    }, done);
+    // A host that takes the sign-in off the session has ended it.
+    if (stored?.signIn && !signIn) return this.destroy(id, done);
+    noteStored(data, record);
+    this.#records[stored ? 'update' : 'create'](id, record, ttlMs).then(
+      () => done(),
+      (error: unknown) => {
+        noteStored(data, stored);
+        done(error);
+      },
+    );
   }
 
   destroy(id: string, done: Done = () => undefined): void {
     this.#records.remove(id).then(() => done(), done);
   }
+}
+
+function noteStored<T extends object>(data: T, record: SessionRecord | undefined): T {
+  return Object.defineProperty(data, STORED, { value: record, configurable: true });
 }

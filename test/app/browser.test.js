@@ -144,20 +144,23 @@ describeWith('chromium', 'in Chromium', () => {
     expect(await page.content()).toContain('Sample National');
   });
 
-  it("signs out of both sides in a host that has helmet's default policy", async () => {
-    const form = '<form method="post" action="/auth/logout"><button>Sign out</button></form>';
-    const host = await startHost({
-      afterSignOut: '/private',
-      before: (app) => app.use(helmet()),
-      routes: (app) => app.get('/', (_req, res) => res.send(form)),
-    });
-    const page = await open();
-    await page.goto(`${host.url}/auth/login`);
-    await press(page, '[value=national]');
-    await page.click('button');
-    await page.locator('[value=national]').waitFor();
-    expect(host.simulator.sent('/idshub/logout')).toHaveLength(1);
-  });
+  it.each(['before', 'after'])(
+    "signs out of both sides in a host with helmet's default policy %s us",
+    async (where) => {
+      const form = '<form method="post" action="/auth/logout"><button>Sign out</button></form>';
+      const host = await startHost({
+        afterSignOut: '/private',
+        before: (app) => where === 'before' && app.use(helmet()),
+        routes: (app) => app.get('/', helmet(), (_req, res) => res.send(form)),
+      });
+      const page = await open();
+      await page.goto(`${host.url}/auth/login`);
+      await press(page, '[value=national]');
+      await page.click('button');
+      await page.locator('[value=national]').waitFor();
+      expect(host.simulator.sent('/idshub/logout')).toHaveLength(1);
+    },
+  );
 
   it("lets a refused person sign out from the middleware's own page, and come back as someone else", async () => {
     const [host, page] = [
@@ -167,7 +170,8 @@ describeWith('chromium', 'in Chromium', () => {
     await page.goto(`${host.url}/private`);
     await press(page, '[value=unverified]');
     await checker(page)(ar.levelTitle);
-    await press(page, SIGN_OUT);
+    await page.click(SIGN_OUT);
+    await page.waitForURL(/authorize/);
     await press(page, '[value=resident]');
     expect(await page.content()).toContain('Sample Resident');
   });

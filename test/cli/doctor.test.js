@@ -153,3 +153,10 @@ it('exits with 2 on wrong settings, before any call', async () => {
     [],
   ]);
 });
+
+it('says that it checked no registration when it has only the built-in simulator', async () => {
+  expect(await runCli(['doctor'])).toMatchObject({
+    code: 0,
+    stdout: expect.stringContaining('No registration at UAE PASS'),
+  });
+});

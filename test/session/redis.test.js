@@ -177,6 +177,14 @@ describeWith('redis-server', 'outages', () => {
     expect(await kept.who()).toBe(401);
   });
 
+  it('sets no cookie when Redis fails just after the session is written', async () => {
+    const redis = await testRedis();
+    const onSignIn = () => redis.command('ACL', 'SETUSER', 'default', '-get');
+    const host = await startHost({ redisUrl: redis.url, onSignIn });
+    const browser = host.visitor();
+    expect([(await host.simulator.signIn(browser)).status, browser.names('sid')]).toEqual([503, []]);
+  });
+
   it('treats a refused write as an error, sets no cookie and is not ready', async () => {
     const redis = await testRedis({ args: ['--maxmemory', '1'] });
     const host = await startHost({ redisUrl: redis.url });

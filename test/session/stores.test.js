@@ -108,6 +108,33 @@ function storeSuite({ options, create }) {
     },
   );
 
+  it.each([
+    [
+      'copies it to a new id',
+      (req, res) => {
+        const { cookie, ...old } = req.session;
+        req.session.regenerate(() => res.json(Object.assign(req.session, old, { basket: 1 }) && !!cookie));
+      },
+      [1, national.uuid],
+    ],
+    [
+      'undoes a change that it is still saving',
+      (req, res) => {
+        req.session.basket = 1;
+        req.session.save();
+        res.json(delete req.session.basket);
+      },
+      [null, national.uuid],
+    ],
+    ['takes the sign-in off', (req, res) => res.json(delete req.session.uaePass), [null, 401]],
+  ])('keeps what the host meant when it %s', async (_title, change, expected) => {
+    const routes = (app) =>
+      app.get('/change', change).get('/basket', (req, res) => res.json(req.session.basket ?? null));
+    const browser = await (await start({ routes })).signedIn();
+    await browser.get('/change');
+    expect([(await browser.get('/basket')).body, await browser.who()]).toEqual(expected);
+  });
+
   it('refuses a session cookie that it did not sign', async () => {
     const browser = await (await start()).signedIn();
     browser.cookies.set('uaepass.sid', browser.cookies.get('uaepass.sid').replace(/\..*/, '.forged'));

@@ -22,7 +22,7 @@ export const en = {
     'We could not complete your request. If you were signed in, you may still be. Please try again shortly.',
   failureTitle: 'Something went wrong',
   failureMessage:
-    'We could not finish signing you in. Try again, and if it keeps happening, give {service} the reference below.',
+    'We could not complete that. Try again, and if it keeps happening, give {service} the reference below.',
   proxyTitle: 'Sign-in is not set up correctly',
   proxyMessage:
     'This is a fault on our side. The team that runs this site needs to check its HTTPS proxy and the TRUST_PROXY setting.',
