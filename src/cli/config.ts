@@ -29,9 +29,7 @@ export function readConfig(env: Env): Config {
   const auth: UaePassOptions = { baseUrl: `http://localhost:${port}`, environment: 'simulator', ...given };
   if (auth.environment === 'simulator') fillInSimulator(auth);
 
-  const simulatorUrl =
-    auth.environment === 'simulator' ? URL.parse(auth.providerUrl ?? '')?.origin : undefined;
-  const plans = SERVICE_NAMES.map((name) => [name, planService(env, name, simulatorUrl)] as const);
+  const plans = SERVICE_NAMES.map((name) => [name, planService(env, name, auth)] as const);
   const messages = middlewareMessages(appSettings.shape.messages.safeParse(own.messages).data);
   const problems = [
     ...asVariables([...problemsOf(app.error), ...authProblems({ ...auth, messages })], { ...APP, ...AUTH }),

@@ -1,4 +1,5 @@
 import type { SettingProblem } from '../base/setting-checks.js';
+import type { ProviderOptions } from '../protocol/options.js';
 import {
   clientCredentials,
   horus,
@@ -32,8 +33,10 @@ export interface ServicePlan {
   problems: SettingProblem[];
 }
 
-/** A service that has no variables of its own is the simulator's, if there is one at `simulatorUrl`. */
-export function planService(env: Env, name: ServiceName, simulatorUrl: string | undefined): ServicePlan {
+/** A service that has no variables of its own is the simulator's, if `provider` is one. */
+export function planService(env: Env, name: ServiceName, provider: Partial<ProviderOptions>): ServicePlan {
+  const { environment = 'simulator', providerUrl = '' } = provider;
+  const simulatorUrl = environment === 'simulator' && URL.parse(providerUrl)?.origin;
   const { secret, redisUrl, ...own } = optionsFrom(env, SERVICES[name]);
   const standIn =
     simulatorUrl && name !== 'client-credentials' && settingsFor(simulatorUrl, []).services[SIMULATED[name]];

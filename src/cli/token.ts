@@ -7,9 +7,7 @@ import { AUTH, type Env, optionsFrom, SERVICES } from './variables.js';
 export async function printToken(env: Env, wanted: string | undefined): Promise<number> {
   const name = SERVICE_NAMES.find((one) => one === wanted?.toLowerCase());
   if (!name) throw new Failure(`Name a service: ${SERVICE_NAMES.join(', ')}.`);
-  const { environment = 'simulator', providerUrl } = optionsFrom(env, AUTH);
-  const simulatorUrl = environment === 'simulator' ? URL.parse(String(providerUrl))?.origin : undefined;
-  const { create, problems } = planService(env, name, simulatorUrl);
+  const { create, problems } = planService(env, name, optionsFrom(env, AUTH));
   stopOn(problems);
   if (!create) {
     const needed = ['baseUrl', 'clientId', 'clientSecret'].map((option) => SERVICES[name][option]?.[0]);

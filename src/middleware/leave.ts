@@ -13,9 +13,8 @@ export function leaveForUaePass(visit: Visit, url: string): void {
   if (!isNavigation(req) || req.method === 'GET' || allowsRedirect(visit)) return redirect(res, url);
 
   const language = languageOf(visit);
-  const [href, label] = [url, runtime.messages[language].continueToUaePass].map((text) =>
-    ejs.escapeXML(text),
-  ) as [string, string];
+  const href = ejs.escapeXML(url);
+  const label = ejs.escapeXML(runtime.messages[language].continueToUaePass);
   res.set('Refresh', `0; url=${url}`).type('html');
   res.send(
     `<!doctype html><html lang="${language}" dir="auto"><title>${label}</title><a href="${href}">${label}</a></html>`,

@@ -2,7 +2,7 @@ const MAX_LENGTH = 1024;
 const ORIGIN = 'https://site.invalid';
 
 /** Whether a path, or a path and query, lies under a base path such as `/tools/app` or the empty one. */
-export function isUnder(path: string, basePath: string): boolean {
+function isUnder(path: string, basePath: string): boolean {
   return path.startsWith(basePath) && /^($|[/?#])/.test(path.charAt(basePath.length));
 }
 

@@ -7,7 +7,7 @@ import { createClient } from 'redis';
 import { freePort } from './free-port.js';
 
 /** A redis-server of our own, which keeps its data across `kill()` and `start()`. Call `stop()` when done. */
-export async function startRedis({ args = [], launcher = [], durable = true } = {}) {
+export async function startRedis({ args = [], durable = true } = {}) {
   const port = await freePort();
   const dir = mkdtempSync(join(tmpdir(), 'uaepass-redis-'));
   const url = `redis://127.0.0.1:${port}`;
@@ -29,14 +29,10 @@ export async function startRedis({ args = [], launcher = [], durable = true } = 
         '--appendfsync',
         'always',
       ];
-      const [program, ...rest] = [
-        ...launcher,
+      child = spawn(
         'redis-server',
-        ...settings,
-        '--appendonly',
-        durable ? 'yes' : 'no',
-      ];
-      child = spawn(program, [...rest, ...args].map(String));
+        [...settings, '--appendonly', durable ? 'yes' : 'no', ...args].map(String),
+      );
       let output = '';
       await new Promise((resolve, reject) => {
         child.stdout.on('data', (chunk) => /Ready to accept/.test((output += chunk)) && resolve());

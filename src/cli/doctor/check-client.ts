@@ -66,9 +66,9 @@ function refusalIn(query: URLSearchParams, check: ClientCheck): Finding | undefi
   const code = query.get('oauthErrorCode') ?? query.get('error');
   if (code === null) return undefined;
   if (code === 'invalid_client') {
-    return fail(
-      `${id} is an unknown client on ${runtime.settings.environment}. Check ${variable(check, 'ID')} and UAEPASS_ENV.`,
-    );
+    const text = `${id} is an unknown client on ${runtime.settings.environment}. Check ${variable(check, 'ID')} and UAEPASS_ENV.`;
+    // It would also be reported as a wrong secret.
+    return { ...fail(text), conclusive: true };
   }
   if (code === 'invalid_callback') {
     return fail(

@@ -43,8 +43,7 @@ async function* findings(config: Config, env: Env, runtime: Runtime): AsyncGener
   for (const check of clients) {
     const registration = await checkRegistration(check);
     yield registration;
-    // An unknown client would also be reported as a wrong secret.
-    if (!registration.text.includes('unknown client')) yield await checkSecret(check);
+    if (!registration.conclusive) yield await checkSecret(check);
   }
 
   if (settings.redisUrl) {

@@ -2,6 +2,8 @@
 export interface Finding {
   level: 'ok' | 'warn' | 'FAIL';
   text: string;
+  /** The next check of the same client would only repeat this one in misleading words. */
+  conclusive?: boolean;
 }
 
 export const ok = (text: string): Finding => ({ level: 'ok', text });
