@@ -1,24 +1,48 @@
+import { readdirSync } from 'node:fs';
 import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
 
-/** Imports point one way: each folder names the folders that it may not reach into. */
-const forbid = (folder, folders, packages = []) => ({
-  files: [`src/${folder}/**`],
+/** Refuses, in these files, an import whose path leaves their folder for one of `names`. */
+const forbid = (files, names, packages = []) => ({
+  files: [`src/${files}`],
   rules: {
     'no-restricted-imports': [
       'error',
-      { paths: packages, patterns: [{ regex: `^(\\.\\./)+(${folders.join('|')})/` }] },
+      {
+        paths: packages,
+        patterns: [
+          { regex: `^(\\.\\./)+(${names.join('|')})(/|\\.js$)`, message: 'See docs/architecture.md.' },
+        ],
+      },
     ],
   },
 });
 const express = ['express', 'express-session'];
+const TOP = ['index', 'cli', 'app', 'gateway'];
+const INSIDE = ['base', 'middleware', 'session', 'protocol'];
+
+/** The shared floors of the middleware, from the top down. Every other folder in it is a feature. */
+const FLOORS = ['trip', 'refusals', 'request', 'setup', 'http', 'messages'];
+const features = readdirSync(new URL('src/middleware', import.meta.url))
+  .map((name) => name.replace(/\.ts$/, ''))
+  .filter((name) => !FLOORS.includes(name));
+const aboveMiddleware = [...TOP, 'services', 'simulator'];
 
 export default defineConfig(
   { ignores: ['dist', '**/node_modules'] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
+  {
+    files: ['test/**/*.ts'],
+    extends: [typescript.configs.recommended],
+    // The type checker, which would find these in the source, does not read the tests.
+    rules: {
+      'no-undef': 'error',
+      '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_', ignoreRestSiblings: true }],
+    },
+  },
   {
     files: ['src/**/*.ts'],
     extends: [typescript.configs.strictTypeChecked],
@@ -35,11 +59,17 @@ export default defineConfig(
     ignores: ['src/cli/**'],
     rules: { 'no-restricted-properties': ['error', { object: 'process', property: 'env' }] },
   },
-  forbid('base', ['cli', 'app', 'middleware', 'session', 'protocol', 'services', 'simulator'], express),
-  forbid('protocol', ['cli', 'app', 'middleware', 'session', 'services', 'simulator'], express),
-  forbid('services', ['cli', 'app', 'middleware', 'session', 'protocol', 'simulator'], express),
-  forbid('session', ['cli', 'app', 'middleware', 'services', 'simulator']),
-  forbid('middleware', ['cli', 'app', 'services', 'simulator']),
-  forbid('app', ['cli', 'base', 'middleware', 'session', 'protocol', 'simulator']),
-  forbid('simulator', ['cli', 'app', 'base', 'middleware', 'session', 'protocol']),
+  forbid('base/**', [...aboveMiddleware, 'middleware', 'session', 'protocol'], express),
+  forbid('protocol/**', [...aboveMiddleware, 'middleware', 'session'], express),
+  forbid('services/**', [...TOP, 'middleware', 'session', 'protocol', 'simulator'], express),
+  forbid('session/**', [...aboveMiddleware, 'middleware']),
+  forbid('middleware/**', aboveMiddleware),
+  forbid('middleware/*/**', [...aboveMiddleware, ...features]),
+  FLOORS.map((floor, index) =>
+    forbid(`middleware/${floor}/**`, [...aboveMiddleware, ...features, ...FLOORS.slice(0, index)]),
+  ),
+  forbid('{app,gateway}/**', ['cli', 'simulator', ...INSIDE]),
+  forbid('simulator/**', [...TOP, ...INSIDE]),
+  forbid('simulator/uae-pass/**', [...TOP, ...INSIDE, 'services']),
+  forbid('simulator/services/**', [...TOP, ...INSIDE, 'uae-pass']),
 );

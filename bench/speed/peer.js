@@ -2,7 +2,7 @@
 import { createServer } from 'node:http';
 import express from 'express';
 import helmet from 'helmet';
-import { createExpressServer } from '../../dist/cli/express-server.js';
+import { createExpressServer } from '../../dist/cli/serve/express-server.js';
 import { parseUser } from '../../dist/protocol/user.js';
 import { personNumber } from '../support/people.js';
 

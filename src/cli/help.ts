@@ -5,6 +5,7 @@ Commands:
   simulator          Run the simulator alone, for an app on any stack.
   doctor             Check the settings, the registration, Redis and each configured service.
   token <service>    Print an access token for opencrvs, horus, openspp, ripple or client-credentials.
+  messages [app]     Print every string that can be replaced, as JSON. "app" adds the web app's.
 
 Options for serve, doctor and token:
   --environment <name>    simulator, staging or production. Overrides UAEPASS_ENV.

@@ -1,11 +1,9 @@
 #!/usr/bin/env node
-import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { parseArgs } from 'node:util';
-import { readEnvFile } from './env-file.js';
-import { EXIT, Failure, stopOn } from './failure.js';
+import { EXIT, Failure } from './failure.js';
 import { HELP } from './help.js';
-import { type Env, misspelt } from './variables.js';
+import { loadEnv } from './settings/load-env.js';
 
 // Not --env-file: Node takes that one for itself, even after the script's name.
 const OPTIONS = {
@@ -17,31 +15,56 @@ const OPTIONS = {
   version: { type: 'boolean', short: 'v' },
 } as const;
 
+type Values = ReturnType<typeof parse>['values'];
+
+interface Command {
+  options: readonly (keyof Values)[];
+  takesArgument?: true;
+  run(values: Values, argument: string | undefined): Promise<number>;
+}
+
+const SETTINGS = ['environment', 'settings'] as const;
+
+/** Each command loads only what it needs. */
+const COMMANDS: Partial<Record<string, Command>> = {
+  serve: {
+    options: SETTINGS,
+    run: async (values) => (await import('./serve/serve.js')).serve(loadEnv(values)),
+  },
+  simulator: {
+    options: ['port', 'config'],
+    run: async (values) => (await import('./simulator.js')).runSimulator(values),
+  },
+  doctor: {
+    options: SETTINGS,
+    run: async (values) => (await import('./doctor/doctor.js')).doctor(loadEnv(values)),
+  },
+  token: {
+    options: SETTINGS,
+    takesArgument: true,
+    run: async (values, service) => (await import('./token.js')).printToken(loadEnv(values), service),
+  },
+  messages: {
+    options: [],
+    takesArgument: true,
+    run: async (_values, whose) => (await import('./messages.js')).printMessages(whose),
+  },
+};
+
 async function main(): Promise<number> {
   const { values, positionals } = parse();
-  const [command, ...rest] = positionals;
-  if (values.help ?? command === 'help') return print(HELP);
+  const [name, ...rest] = positionals;
+  if (values.help ?? name === 'help') return print(HELP);
   if (values.version)
     return print((createRequire(import.meta.url)('../../package.json') as { version: string }).version);
 
-  const allowed = command === 'simulator' ? ['port', 'config'] : ['environment', 'settings'];
-  const stray = Object.keys(values).find((option) => !allowed.includes(option));
-  if (command && stray) throw misuse(`--${stray} is not an option of ${command}.`);
-  if (rest.length > (command === 'token' ? 1 : 0)) throw misuse('There are too many arguments.');
-
-  // Each command loads only what it needs.
-  switch (command) {
-    case 'serve':
-      return (await import('./serve.js')).serve(loadEnv(values));
-    case 'simulator':
-      return (await import('./simulator.js')).runSimulator(values);
-    case 'doctor':
-      return (await import('./doctor/doctor.js')).doctor(loadEnv(values));
-    case 'token':
-      return (await import('./token.js')).printToken(loadEnv(values), rest[0]);
-    default:
-      throw misuse(command ? `${command} is not a command.` : 'Name a command.');
-  }
+  if (!name) throw misuse('Name a command.');
+  const command = Object.hasOwn(COMMANDS, name) && COMMANDS[name];
+  if (!command) throw misuse(`${name} is not a command.`);
+  const stray = Object.keys(values).find((option) => !command.options.includes(option as keyof Values));
+  if (stray) throw misuse(`--${stray} is not an option of ${name}.`);
+  if (rest.length > (command.takesArgument ? 1 : 0)) throw misuse('There are too many arguments.');
+  return command.run(values, rest[0]);
 }
 
 function parse(): ReturnType<typeof parseArgs<{ options: typeof OPTIONS; allowPositionals: true }>> {
@@ -50,14 +73,6 @@ function parse(): ReturnType<typeof parseArgs<{ options: typeof OPTIONS; allowPo
   } catch (error) {
     throw misuse((error as Error).message);
   }
-}
-
-/** The file goes into the process's own environment, where the HTTP client looks for HTTPS_PROXY. */
-function loadEnv({ environment, settings }: { environment?: string; settings?: string }): Env {
-  const file = settings !== undefined || existsSync('.env') ? readEnvFile(settings ?? '.env') : {};
-  stopOn(misspelt(Object.keys(file)));
-  for (const [name, value] of Object.entries(file)) process.env[name] ||= value;
-  return { ...process.env, ...(environment && { UAEPASS_ENV: environment }) };
 }
 
 function print(text: string): number {

@@ -1,7 +1,7 @@
 import { ServiceError } from '../services/index.js';
 import { EXIT, Failure, stopOn } from './failure.js';
-import { describeServiceError, planService, SERVICE_NAMES } from './services-config.js';
-import { AUTH, type Env, optionsFrom, SERVICES } from './variables.js';
+import { describeServiceError, planService, SERVICE_NAMES } from './settings/services-config.js';
+import { AUTH, type Env, optionsFrom, SERVICES } from './settings/variables.js';
 
 /** Prints the token and nothing else, so that a shell can capture it. It needs no UAE PASS settings. */
 export async function printToken(env: Env, wanted: string | undefined): Promise<number> {

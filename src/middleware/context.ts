@@ -1,12 +1,11 @@
-import type { NextFunction, Request } from 'express';
 import type { Language } from '../protocol/client.js';
-import { UaePassError } from '../protocol/error.js';
 import type { Claims, User } from '../protocol/user.js';
-import { expiryOf, type SignIn } from '../session/sign-in.js';
-import { type ConfirmationOptions, startFaceCheck } from './face.js';
-import { languageOf } from './language.js';
-import type { Runtime } from './runtime.js';
-import { type Confirmation, noStore, type Person, type Visit } from './visit.js';
+import { expiryOf, type Person, type SignIn } from '../session/sign-in.js';
+import { type ConfirmationOptions, startFaceCheck } from './face/start.js';
+import { noStore } from './http/reply.js';
+import { languageOf } from './request/language.js';
+import { type Confirmation, type Visit, VisitHolder } from './request/visit.js';
+import type { Runtime } from './setup/runtime.js';
 
 export interface SessionInfo {
   /** Tells sessions apart. It is not the session id, and cannot be used to sign in. */
@@ -46,20 +45,12 @@ declare global {
   }
 }
 
-export class Context implements UaePassContext {
+export class Context extends VisitHolder implements UaePassContext {
   readonly #visit: Visit;
 
   constructor(visit: Visit) {
+    super(visit);
     this.#visit = visit;
-  }
-
-  /** The visit behind a request. A guard passes its own `next`, so that `onError` continues from there. */
-  static visitOf(req: Request, next?: NextFunction): Visit {
-    if (!(req.uaePass instanceof Context)) {
-      throw new UaePassError('invalid_settings', 'Mount app.use(uaePass(...)) before this route.');
-    }
-    if (next) req.uaePass.#visit.next = next;
-    return req.uaePass.#visit;
   }
 
   get #person(): Person | undefined {

@@ -1,22 +1,28 @@
 import type { RequestHandler } from 'express';
 import { UaePassError } from '../protocol/error.js';
-import { sendButtonStyle } from './button.js';
-import { callback } from './callback.js';
+import { BearerChecks } from './bearer/bearer-checks.js';
 import { Context, describeSession, type SessionInfo } from './context.js';
-import { refusalFor } from './entry-rules.js';
-import { emitError, emitOutsideRequest } from './events.js';
-import { rememberLanguage } from './language.js';
-import { login } from './login.js';
-import { logout, logoutEverywhere } from './logout.js';
-import { forgetLandings } from './loop-breaker.js';
-import type { UaePassOptions } from './options.js';
-import { createRateLimit } from './rate-limit.js';
-import { refuse, showProblemAgain } from './refuse.js';
-import { isBackground, pathOf, requireSameOrigin, wantsPage } from './request-kind.js';
-import { safeReturnTo } from './return-to.js';
-import { createRuntime } from './runtime.js';
-import { readSettings } from './settings.js';
-import { noStore, Visit } from './visit.js';
+import { faceTrip } from './face/finish.js';
+import { createRateLimit } from './http/rate-limit.js';
+import { noStore } from './http/reply.js';
+import { isBackground, pathOf, requireSameOrigin, wantsPage } from './http/request-kind.js';
+import { safeReturnTo } from './http/return-to.js';
+import { refuse, showProblemAgain } from './refusals/refuse.js';
+import { emitError, emitOutsideRequest } from './request/events.js';
+import { rememberLanguage } from './request/language.js';
+import { Visit } from './request/visit.js';
+import { refusalFor } from './setup/entry-rules.js';
+import type { UaePassOptions } from './setup/options.js';
+import { createRuntime, stateOf } from './setup/runtime.js';
+import { readSettings } from './setup/settings.js';
+import { sendButtonStyle } from './sign-in/button.js';
+import { signInTrip } from './sign-in/finish.js';
+import { login } from './sign-in/login.js';
+import { endAllTrip, logoutEverywhere } from './sign-out/everywhere.js';
+import { logout } from './sign-out/logout.js';
+import { callback } from './trip/callback.js';
+import { forgetLandings } from './trip/loop-breaker.js';
+import type { Trips } from './trip/trip.js';
 
 /** The middleware, with what acts on it from outside a request. */
 export interface UaePass extends RequestHandler {
@@ -33,9 +39,11 @@ export interface UaePass extends RequestHandler {
 
 type Route = readonly [method: 'GET' | 'POST', handler: (visit: Visit) => Promise<void>];
 
+const TRIPS: Trips = { 'sign-in': signInTrip, 'end-all': endAllTrip, face: faceTrip };
+
 const ROUTES: Partial<Record<string, Route>> = {
   login: ['GET', login],
-  callback: ['GET', callback],
+  callback: ['GET', (visit) => callback(visit, TRIPS)],
   logout: ['POST', logout],
   'logout-everywhere': ['POST', logoutEverywhere],
   problem: ['GET', showProblemAgain],
@@ -99,7 +107,7 @@ export function uaePass(options: UaePassOptions): UaePass {
   return Object.assign(middleware, {
     async endSessions(uuid: string) {
       if (typeof uuid !== 'string' || !uuid) throw new TypeError("endSessions() needs the person's uuid.");
-      runtime.bearerChecks.forget(uuid);
+      stateOf(runtime, BearerChecks).forget(uuid);
       await sessions.endAllFor(uuid);
       emitOutsideRequest(runtime, { type: 'sessions_ended', uuid });
     },

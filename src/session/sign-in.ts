@@ -16,6 +16,9 @@ export interface SignIn {
   readonly endsAt: number;
 }
 
+/** Someone whom UAE PASS has vouched for, with or without a session. */
+export type Person = Pick<SignIn, 'user' | 'claims' | 'accessToken' | 'tokenExpiresAt' | 'data'>;
+
 /** When the session ends if nothing more happens. */
 export function expiryOf(signIn: SignIn, idleMs: number): number {
   return Math.min(signIn.endsAt, signIn.activeAt + idleMs);

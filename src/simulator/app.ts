@@ -1,7 +1,7 @@
 import express, { type ErrorRequestHandler, type Express } from 'express';
-import { browserRoutes } from './browser-routes.js';
-import type { Provider } from './provider.js';
-import { serverRoutes } from './server-routes.js';
+import { browserRoutes } from './uae-pass/browser-routes.js';
+import type { Provider } from './uae-pass/provider.js';
+import { serverRoutes } from './uae-pass/server-routes.js';
 import type { ServiceTokens } from './services/account.js';
 import { horusRoutes } from './services/horus.js';
 import { openCrvsRoutes } from './services/open-crvs.js';

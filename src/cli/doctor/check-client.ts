@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { createOutbound, OutboundError, type Reply } from '../../base/outbound.js';
-import type { Runtime } from '../../middleware/runtime.js';
+import type { Runtime } from '../../middleware/setup/runtime.js';
 import type { UaePassClient } from '../../protocol/client.js';
 import { UaePassError } from '../../protocol/error.js';
 import { fail, type Finding, ok, warn } from './finding.js';

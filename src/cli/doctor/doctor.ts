@@ -1,13 +1,13 @@
-import { createRuntime, type Runtime } from '../../middleware/runtime.js';
-import { readSettings } from '../../middleware/settings.js';
+import { createRuntime, type Runtime } from '../../middleware/setup/runtime.js';
+import { readSettings } from '../../middleware/setup/settings.js';
 import type { UaePassError } from '../../protocol/error.js';
 import { type OpenSpp, type Service, ServiceError } from '../../services/index.js';
-import { withSimulator } from '../built-in-simulator.js';
-import { cautionsFor } from '../cautions.js';
-import { type Config, readConfig } from '../config.js';
+import { withSimulator } from '../settings/built-in-simulator.js';
+import { cautionsFor } from '../settings/cautions.js';
+import { type Config, readConfig } from '../settings/config.js';
 import { EXIT } from '../failure.js';
-import { describeServiceError, SERVICE_NAMES, type ServiceName } from '../services-config.js';
-import type { Env } from '../variables.js';
+import { describeServiceError, SERVICE_NAMES, type ServiceName } from '../settings/services-config.js';
+import type { Env } from '../settings/variables.js';
 import { checkRegistration, checkSecret } from './check-client.js';
 import { fail, type Finding, ok, warn } from './finding.js';
 

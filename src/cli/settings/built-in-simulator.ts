@@ -1,0 +1,24 @@
+import { readSettings } from '../../middleware/setup/settings.js';
+import { type Simulator, startSimulator } from '../../simulator/index.js';
+import { CLIENTS } from '../../simulator/options.js';
+import { readConfig } from './config.js';
+import type { Env } from './variables.js';
+
+/** Checks the settings. If they call for the built-in simulator, starts it and adds it to them. */
+export async function withSimulator(env: Env): Promise<{ env: Env; simulator?: Simulator }> {
+  const { auth, needsSimulator } = readConfig(env);
+  if (!needsSimulator) return { env };
+
+  const { clientId, clientSecret, faceClientId = '', faceClientSecret = '', baseUrl } = readSettings(auth);
+  const { href, port } = new URL(baseUrl);
+  // With PORT=0 the redirect URI is not known yet.
+  const redirectUris = port === '0' ? undefined : [`${href.replace(/\/$/, '')}/auth/callback`];
+  const registered = [
+    { id: clientId, secret: clientSecret, redirectUris },
+    { id: faceClientId, secret: faceClientSecret, redirectUris, face: true },
+  ];
+  const others = [CLIENTS.mobile].filter(({ id }) => id !== clientId && id !== faceClientId);
+  const simulator = await startSimulator({ clients: [...registered, ...others] });
+  const face = { UAEPASS_FACE_CLIENT_ID: faceClientId, UAEPASS_FACE_CLIENT_SECRET: faceClientSecret };
+  return { env: { ...env, ...face, UAEPASS_URL: simulator.url }, simulator };
+}

@@ -1,0 +1,76 @@
+import type { z } from 'zod';
+import { middlewareMessages } from '../../app/messages/index.js';
+import { problemsOf, type SettingProblem } from '../../base/setting-checks.js';
+import type { UaePassOptions } from '../../middleware/setup/options.js';
+import { readSettings } from '../../middleware/setup/settings.js';
+import { UaePassError } from '../../protocol/error.js';
+import { CLIENTS } from '../../simulator/options.js';
+import { appSettings } from './app-settings.js';
+import { stopOn } from '../failure.js';
+import { planService, SERVICE_NAMES, type ServiceName, type ServicePlan } from './services-config.js';
+import { APP, asVariables, AUTH, type Env, optionsFrom } from './variables.js';
+
+/** Stands for the built-in simulator until it is listening and has a port. */
+const UNSTARTED_SIMULATOR = 'http://127.0.0.1:1';
+
+export interface Config extends z.output<typeof appSettings> {
+  auth: UaePassOptions;
+  services: Record<ServiceName, ServicePlan>;
+  /** Start the built-in simulator, then read the settings again with its `UAEPASS_URL`. */
+  needsSimulator: boolean;
+}
+
+/** Reads every setting, or stops with every problem listed under its variable's name. */
+export function readConfig(env: Env): Config {
+  const own = optionsFrom(env, APP);
+  const app = appSettings.safeParse(own);
+  const given = optionsFrom(env, AUTH) as Partial<UaePassOptions>;
+  const port = appSettings.shape.port.safeParse(own.port).data ?? 3000;
+  const auth: UaePassOptions = { baseUrl: `http://localhost:${port}`, environment: 'simulator', ...given };
+  if (auth.environment === 'simulator') fillInSimulator(auth);
+
+  const plans = SERVICE_NAMES.map((name) => [name, planService(env, name, auth)] as const);
+  const messages = middlewareMessages(appSettings.shape.messages.safeParse(own.messages).data);
+  const problems = [
+    ...asVariables([...problemsOf(app.error), ...authProblems({ ...auth, messages })], { ...APP, ...AUTH }),
+    ...plans.flatMap(([, plan]) => (plan.simulated ? [] : plan.problems)).filter(isServicesOwn),
+  ];
+  // The simulator lets anyone in as anyone, so a deployment never gets it by default.
+  if (env.NODE_ENV?.trim().toLowerCase() === 'production' && !given.environment) {
+    problems.unshift({ setting: 'UAEPASS_ENV', message: 'is required when NODE_ENV is production' });
+  }
+  stopOn(problems);
+
+  return {
+    ...(app.data as z.output<typeof appSettings>),
+    auth,
+    services: Object.fromEntries(plans) as Config['services'],
+    needsSimulator: auth.providerUrl === UNSTARTED_SIMULATOR,
+  };
+}
+
+/** The secret and Redis are shared with the middleware, which has reported them. */
+function isServicesOwn({ setting }: SettingProblem): boolean {
+  return setting !== AUTH.secret[0] && setting !== AUTH.redisUrl[0];
+}
+
+function fillInSimulator(auth: UaePassOptions): void {
+  auth.providerUrl ??= UNSTARTED_SIMULATOR;
+  auth.clientId ??= CLIENTS.web.id;
+  if (auth.clientId === CLIENTS.web.id) auth.clientSecret ??= CLIENTS.web.secret;
+  // A simulator that was given clients of its own may have no face client.
+  if (auth.clientId === CLIENTS.web.id || auth.providerUrl === UNSTARTED_SIMULATOR) {
+    auth.faceClientId ??= CLIENTS.face.id;
+  }
+  if (auth.faceClientId === CLIENTS.face.id) auth.faceClientSecret ??= CLIENTS.face.secret;
+}
+
+function authProblems(options: UaePassOptions): readonly SettingProblem[] {
+  try {
+    readSettings(options);
+    return [];
+  } catch (error) {
+    if (error instanceof UaePassError) return error.problems;
+    throw error;
+  }
+}

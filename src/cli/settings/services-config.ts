@@ -1,0 +1,67 @@
+import type { SettingProblem } from '../../base/setting-checks.js';
+import type { ProviderOptions } from '../../protocol/options.js';
+import {
+  clientCredentials,
+  horus,
+  openCrvs,
+  openSpp,
+  ripple,
+  type Service,
+  ServiceError,
+} from '../../services/index.js';
+import { settingsFor } from '../../simulator/settings.js';
+import { asVariables, type Env, optionsFrom, SERVICES } from './variables.js';
+
+export type ServiceName = keyof typeof SERVICES;
+export const SERVICE_NAMES = Object.keys(SERVICES) as ServiceName[];
+
+const MAKERS = {
+  opencrvs: openCrvs,
+  horus,
+  openspp: openSpp,
+  ripple,
+  'client-credentials': clientCredentials,
+};
+const SIMULATED = { opencrvs: 'openCrvs2', horus: 'horus', openspp: 'openSpp', ripple: 'ripple' } as const;
+/** Someone is waiting for a page or at a prompt. */
+const TIMEOUT_MS = 5000;
+
+export interface ServicePlan {
+  /** Absent if the service is not configured. */
+  create?: () => Service;
+  simulated: boolean;
+  problems: SettingProblem[];
+}
+
+/** A service that has no variables of its own is the simulator's, if `provider` is one. */
+export function planService(env: Env, name: ServiceName, provider: Partial<ProviderOptions>): ServicePlan {
+  const { environment = 'simulator', providerUrl = '' } = provider;
+  const simulatorUrl = environment === 'simulator' && URL.parse(providerUrl)?.origin;
+  const { secret, redisUrl, ...own } = optionsFrom(env, SERVICES[name]);
+  const standIn =
+    simulatorUrl && name !== 'client-credentials' && settingsFor(simulatorUrl, []).services[SIMULATED[name]];
+  const simulated = Object.keys(own).length === 0;
+  const account = simulated ? standIn : own;
+  if (!account) return { simulated: false, problems: [] };
+
+  const create = (): Service =>
+    MAKERS[name]({ ...account, secret, redisUrl, timeoutMs: TIMEOUT_MS } as never);
+  try {
+    create().close();
+    return { create, simulated, problems: [] };
+  } catch (error) {
+    if (!(error instanceof ServiceError)) throw error;
+    return { simulated, problems: asVariables(error.problems, SERVICES[name]) };
+  }
+}
+
+/** What went wrong, and which variables to look at. */
+export function describeServiceError(name: ServiceName, error: ServiceError): string {
+  const { secret, redisUrl, clientId, clientSecret, ...others } = SERVICES[name];
+  const suspects = error.code === 'credentials_rejected' ? [clientId, clientSecret] : Object.values(others);
+  const advice =
+    error.code === 'rate_limited'
+      ? `retryAt is ${error.retryAt?.toISOString() ?? 'unknown'}.`
+      : `See ${suspects.map((entry) => entry?.[0]).join(', ')}.`;
+  return `${error.message}${error.requestId ? ` Request id ${error.requestId}.` : ''} ${error.hint} ${advice}`;
+}

@@ -1,0 +1,109 @@
+import type { RequestHandler } from 'express';
+import { z } from 'zod';
+import { SCOPES } from '../../protocol/environments.js';
+import { UaePassError } from '../../protocol/error.js';
+import { checked, clientId, scope } from '../../protocol/options.js';
+import type { Person } from '../../session/sign-in.js';
+import { noStore } from '../http/reply.js';
+import { refuse } from '../refusals/refuse.js';
+import { emit } from '../request/events.js';
+import { type Visit, VisitHolder } from '../request/visit.js';
+import { type EntryRules, entryRulesShape, refusalFor } from '../setup/entry-rules.js';
+import { stateOf } from '../setup/runtime.js';
+import { admit } from '../trip/admit.js';
+import { BearerChecks, type LiveToken } from './bearer-checks.js';
+
+export interface RequireBearerOptions extends EntryRules {
+  /** The clients whose tokens are accepted, such as your mobile app's. */
+  clientIds: readonly string[];
+  /** Scopes that the token must all have, with spaces between. */
+  scope?: string;
+}
+
+const schema = z.strictObject({
+  ...entryRulesShape,
+  clientIds: z.array(clientId, 'is required, as a list').min(1, 'must name a client'),
+  scope: scope.optional(),
+});
+
+/**
+ * Guards an API with a UAE PASS access token in the Authorization header. Any session is ignored.
+ *
+ * @example
+ * app.get('/api/me', requireBearer({ clientIds: ['my_mobile_app'] }), (req, res) => res.json(req.uaePass.user));
+ */
+export function requireBearer(options: RequireBearerOptions): RequestHandler {
+  const settings = checked(schema, options);
+  return async (req, res, next) => {
+    const visit = VisitHolder.visitOf(req, next);
+    visit.signIn = undefined;
+    noStore(res);
+    try {
+      visit.bearer = await personOf(visit, settings);
+    } catch (error) {
+      const challenge = error instanceof UaePassError && challengeFor(error, settings);
+      if (challenge) res.setHeader('WWW-Authenticate', challenge);
+      return refuse(visit, error, { page: false });
+    }
+    next();
+  };
+}
+
+async function personOf(visit: Visit, options: RequireBearerOptions): Promise<Person> {
+  const header = visit.req.headers.authorization ?? '';
+  if (!/^Bearer( |$)/i.test(header)) throw new UaePassError('sign_in_required', 'No bearer token was sent.');
+  const accessToken = /^Bearer +([\w.~+/-]{1,4096}=*)$/i.exec(header)?.[1];
+  const live = accessToken && (await stateOf(visit.runtime, BearerChecks).check(accessToken));
+  if (!live) throw new UaePassError('invalid_token', 'The token is not live.');
+  if (!options.clientIds.includes(live.facts.clientId ?? '')) {
+    throw new UaePassError('invalid_token', 'The token was issued to another client.');
+  }
+  if (options.scope?.split(' ').some((name) => name && !live.facts.scopes.includes(name))) {
+    throw new UaePassError('insufficient_scope', 'The token lacks a required scope.');
+  }
+
+  const person = await (live.person ??= fetchPerson(visit, live, accessToken));
+  visit.uuid = person.user.uuid;
+  if (person.tokenExpiresAt <= Date.now())
+    throw new UaePassError('invalid_token', 'The token has just expired.');
+  const refusal = refusalFor(person.user, options);
+  if (refusal) throw refusal;
+  const noVisitors = options.visitors === false || visit.runtime.settings.visitors === false;
+  if (noVisitors && person.user.level === 'SOP1' && !live.facts.scopes.includes(SCOPES.profileType)) {
+    throw new UaePassError(
+      'insufficient_scope',
+      'Without the profileType scope, an SOP1 account may be a visitor.',
+    );
+  }
+  return { ...person, accessToken };
+}
+
+async function fetchPerson(
+  visit: Visit,
+  live: LiveToken,
+  token: string,
+): Promise<Omit<Person, 'accessToken'>> {
+  try {
+    const { user, claims } = await visit.runtime.client.userInfo(token);
+    live.uuid = user.uuid;
+    const tokenExpiresAt = live.facts.expiresAt?.getTime() ?? Infinity;
+    const { data } = await admit(visit, { user, claims, accessToken: token, tokenExpiresAt }, 'bearer');
+    emit(visit, { type: 'sign_in', method: 'bearer', accountLevel: user.level });
+    return { user, claims, tokenExpiresAt, data };
+  } catch (error) {
+    // A refusal is cached with the token; an outage is not.
+    if (!(error instanceof UaePassError) || error.status >= 500) live.person = undefined;
+    const nobody = error instanceof UaePassError && error.code === 'profile_invalid';
+    throw nobody ? new UaePassError('invalid_token', 'The token has no person behind it.') : error;
+  }
+}
+
+/** RFC 6750, section 3. */
+function challengeFor({ code }: UaePassError, options: RequireBearerOptions): string | undefined {
+  const challenge = 'Bearer realm="api"';
+  if (code === 'sign_in_required') return challenge;
+  if (code === 'invalid_token') return `${challenge}, error="invalid_token"`;
+  if (code === 'insufficient_scope')
+    return `${challenge}, error="${code}", scope="${options.scope ?? SCOPES.profileType}"`;
+  return undefined;
+}

@@ -1,0 +1,24 @@
+import { z } from 'zod';
+import type { Checks } from '../../protocol/client.js';
+import type { Attempt } from '../http/attempts.js';
+
+/** Begins the state of a face check, so that an expired one gets the right page. It proves nothing. */
+export const FACE_STATE = 'face-';
+
+export const actionName = z
+  .string('is required')
+  .regex(/^[\w.:-]{1,64}$/, 'must be up to 64 letters, digits and . : _ -');
+
+interface FaceAction extends Attempt {
+  signInId: string;
+  action: string;
+  data: unknown;
+}
+
+export type FaceAttempt = FaceAction & Checks & { kind: 'face'; returnTo: string; backTo: string };
+/** A face check that has passed, on its way to the host's route. */
+export type Confirmed = FaceAction & { kind: 'confirmed'; recordsId: string };
+
+export function isConfirmed(attempt: Attempt | undefined): attempt is Confirmed {
+  return attempt?.kind === 'confirmed';
+}

@@ -1,0 +1,70 @@
+import { UaePassError } from '../../protocol/error.js';
+import { lasting } from '../http/attempts.js';
+import { redirect } from '../http/reply.js';
+import type { Visit } from '../request/visit.js';
+import { redeem } from '../trip/redeem.js';
+import type { Trip } from '../trip/trip.js';
+import { type Confirmed, FACE_STATE, type FaceAttempt } from './attempts.js';
+
+const CONFIRMED_MS = 60_000;
+
+export const faceTrip: Trip<FaceAttempt> = {
+  finish: finishFaceCheck,
+  abandon(visit, attempt, error) {
+    visit.retry = attempt.backTo;
+    return faceError(error);
+  },
+  expired: (state) =>
+    state.startsWith(FACE_STATE)
+      ? new UaePassError('confirmation_expired', 'No live face check matches the state.')
+      : undefined,
+};
+
+/** The only proof of a face check is that the code redeems under the face client. The session is not changed. */
+async function finishFaceCheck(visit: Visit, attempt: FaceAttempt): Promise<void> {
+  const { runtime, req, res, signIn } = visit;
+  visit.retry = attempt.backTo;
+  if (!runtime.faceClient || signIn?.id !== attempt.signInId) {
+    throw new UaePassError('confirmation_expired', 'The face check began in another session.');
+  }
+  const { user } = await redeem(visit, runtime.faceClient, attempt).catch((error: unknown) => {
+    throw error instanceof UaePassError ? faceError(error) : error;
+  });
+  // uuid is never empty, so two missing values cannot match.
+  if (
+    user.uuid !== signIn.user.uuid ||
+    (signIn.user.emiratesId && user.emiratesId !== signIn.user.emiratesId)
+  ) {
+    throw new UaePassError('face_mismatch', 'The face belongs to another person.');
+  }
+
+  // Named after the face check, so that one check can never yield two confirmations.
+  const state = attempt.state.replace(FACE_STATE, 'ok-');
+  const { signInId, action, data } = attempt;
+  const confirmed: Confirmed = {
+    kind: 'confirmed',
+    recordsId: runtime.recordsId,
+    state,
+    ...lasting(CONFIRMED_MS),
+    signInId,
+    action,
+    data,
+  };
+  runtime.attempts.add(req, res, confirmed);
+  const target = new URL(attempt.returnTo, runtime.origin);
+  target.searchParams.set('confirmation', state);
+  redirect(res, target.pathname + target.search + target.hash);
+}
+
+/** The errors for a cancelled and a failed scan are undocumented: what is not a known cancel is a failure. */
+function faceError(error: UaePassError): UaePassError {
+  const codes = {
+    cancelled: 'face_cancelled',
+    request_rejected: 'face_failed',
+    code_rejected: 'face_failed',
+    profile_invalid: 'face_mismatch',
+  } as const;
+  return error.code in codes
+    ? new UaePassError(codes[error.code as keyof typeof codes], error.message)
+    : error;
+}

@@ -1,0 +1,56 @@
+import type { RequestHandler } from 'express';
+import { z } from 'zod';
+import { UaePassError } from '../../protocol/error.js';
+import { checked } from '../../protocol/options.js';
+import { ATTEMPT_MS } from '../http/attempts.js';
+import { noStore } from '../http/reply.js';
+import { isBackground, queryOf, single } from '../http/request-kind.js';
+import { safeReturnTo } from '../http/return-to.js';
+import { refuse } from '../refusals/refuse.js';
+import { emit } from '../request/events.js';
+import { type Visit, VisitHolder } from '../request/visit.js';
+import { actionName, isConfirmed } from './attempts.js';
+
+/**
+ * Lets a request through once for each passed face check of this action, and sets `req.uaePass.confirmation`.
+ *
+ * @example
+ * app.post('/close', (req) => req.uaePass.confirmWithFace({ action: 'close', data: 7, returnTo: '/closed' }));
+ * app.get('/closed', requireConfirmation('close'), (req, res) => res.json(req.uaePass.confirmation));
+ */
+export function requireConfirmation(action: string): RequestHandler {
+  checked(z.object({ action: actionName }), { action });
+  return async (req, res, next) => {
+    const visit = VisitHolder.visitOf(req, next);
+    noStore(res);
+    try {
+      await takeConfirmation(visit, action);
+    } catch (error) {
+      return refuse(visit, error, { page: !isBackground(req) });
+    }
+    next();
+  };
+}
+
+async function takeConfirmation(visit: Visit, action: string): Promise<void> {
+  const { runtime, req, res, signIn } = visit;
+  const held = runtime.attempts.find(req, single(queryOf(req), 'confirmation'));
+  const fits = isConfirmed(held) && held.action === action && held.signInId === signIn?.id;
+  visit.retry = safeReturnTo(req.originalUrl, runtime.basePath);
+  if (fits && held.recordsId !== runtime.recordsId) {
+    const message = 'Another process holds the confirmation, and may have used it. Set redisUrl.';
+    throw new UaePassError('confirmation_expired', message);
+  }
+  // The claim is atomic across requests and processes, and outlives every cookie that could repeat it.
+  if (
+    !fits ||
+    req.method !== 'GET' ||
+    isBackground(req) ||
+    !(await runtime.sessions.records.claim(held.state, ATTEMPT_MS))
+  ) {
+    throw new UaePassError('confirmation_expired', 'No unused confirmation of this action is held.');
+  }
+  runtime.attempts.spend(res, held);
+  visit.confirmation = { action, data: held.data };
+  emit(visit, { type: 'confirmation', method: 'face', action });
+}

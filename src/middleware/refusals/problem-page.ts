@@ -1,0 +1,83 @@
+import type { ErrorCode, UaePassError } from '../../protocol/error.js';
+import type { Messages } from '../messages/index.js';
+import { referenceOf } from '../request/events.js';
+import { languageOf } from '../request/language.js';
+import { loginPath, type Visit } from '../request/visit.js';
+import type { PageAction, ProblemPage } from '../setup/page.js';
+
+type TopicOf<Key> = Key extends `${infer Topic}Title` ? Topic : never;
+type Way = 'tryAgain' | 'signIn' | 'goBack' | 'signOutOfUaePass' | undefined;
+
+// Someone who is refused is offered sign-out: with their UAE PASS session alive, trying again would loop.
+const PAGES: Record<ErrorCode, [TopicOf<keyof Messages>, Way]> = {
+  invalid_settings: ['failure', undefined],
+  internal_error: ['failure', 'tryAgain'],
+  insecure_request: ['proxy', undefined],
+  session_unusable: ['failure', 'tryAgain'],
+  session_not_kept: ['expired', 'tryAgain'],
+  store_unavailable: ['outage', 'tryAgain'],
+  store_full: ['outage', 'tryAgain'],
+  provider_timeout: ['unavailable', 'tryAgain'],
+  provider_unavailable: ['unavailable', 'tryAgain'],
+  provider_bad_reply: ['unavailable', 'tryAgain'],
+  client_rejected: ['failure', 'tryAgain'],
+  request_rejected: ['failure', 'tryAgain'],
+  code_rejected: ['expired', 'tryAgain'],
+  profile_invalid: ['failure', 'signOutOfUaePass'],
+  cancelled: ['cancelled', 'tryAgain'],
+  attempt_expired: ['expired', 'tryAgain'],
+  invalid_callback: ['failure', 'tryAgain'],
+  sign_in_required: ['signInRequired', 'signIn'],
+  level_too_low: ['level', 'signOutOfUaePass'],
+  visitors_not_allowed: ['visitors', 'signOutOfUaePass'],
+  nationals_only: ['nationals', 'signOutOfUaePass'],
+  not_registered: ['notRegistered', 'signOutOfUaePass'],
+  face_not_eligible: ['faceNotEligible', 'signOutOfUaePass'],
+  face_cancelled: ['faceCancelled', 'goBack'],
+  face_failed: ['faceFailed', 'tryAgain'],
+  face_mismatch: ['faceMismatch', 'goBack'],
+  confirmation_expired: ['confirmationExpired', undefined],
+  invalid_token: ['failure', 'tryAgain'],
+  insufficient_scope: ['failure', undefined],
+  cross_site_request: ['crossSite', undefined],
+  navigation_required: ['signInRequired', 'signIn'],
+  method_not_allowed: ['crossSite', undefined],
+  rate_limited: ['busy', 'tryAgain'],
+};
+
+export function problemPage(visit: Visit, error: UaePassError): ProblemPage {
+  const { runtime } = visit;
+  const language = languageOf(visit);
+  const other = language === 'en' ? 'ar' : 'en';
+  const text = runtime.messages[language];
+  const [topic, way] = PAGES[error.code];
+  const reference = referenceOf(visit);
+  const logout = `${runtime.basePath}/auth/logout`;
+  const retry = visit.retry ?? loginPath(runtime);
+
+  const actions: PageAction[] = [{ label: text.goHome, href: `${runtime.basePath}/`, method: 'get' }];
+  if (way) {
+    const href = way === 'signOutOfUaePass' ? logout : retry;
+    actions.unshift({ label: text[way], href, method: href.startsWith(logout) ? 'post' : 'get' });
+  }
+
+  // The other language is a URL of its own, because a callback or a POST cannot be loaded again.
+  const again = new URLSearchParams({ reason: error.code, reference, retry, lang: other });
+  const details = `${error.code}: ${error.message} ${error.hint}`;
+  return {
+    language,
+    title: text[`${topic}Title`],
+    message: text[`${topic}Message`],
+    actions,
+    reference: { label: text.reference, value: reference },
+    translation: {
+      language: other,
+      label: runtime.messages[other].languageName,
+      href: `${runtime.basePath}/auth/problem?${again.toString()}`,
+    },
+    diagnosis:
+      runtime.settings.environment === 'production'
+        ? undefined
+        : { label: text.forDevelopers, value: details },
+  };
+}

@@ -1,0 +1,47 @@
+import { randomBytes } from 'node:crypto';
+import { failureCode } from '../../base/failure-code.js';
+import type { UaePassError } from '../../protocol/error.js';
+import { pathOf } from '../http/request-kind.js';
+import type { UaePassEvent } from '../setup/event.js';
+import type { Runtime } from '../setup/runtime.js';
+import type { Visit } from './visit.js';
+
+type Details = Omit<UaePassEvent, 'time'>;
+
+export function referenceOf(visit: Visit): string {
+  const hosts = visit.res.getHeader('X-Request-Id');
+  return (visit.reference ??= typeof hosts === 'string' ? hosts : randomBytes(6).toString('hex'));
+}
+
+export function emit(visit: Visit, details: Details): void {
+  const { req, signIn } = visit;
+  emitOutsideRequest(visit.runtime, {
+    requestId: referenceOf(visit),
+    ip: req.ip,
+    // A host's path may hold an Emirates ID or a mobile number.
+    path: pathOf(req)
+      .replace(/\d[\d-]{7,}/g, '***')
+      .slice(0, 200),
+    uuid: visit.uuid ?? signIn?.user.uuid,
+    ...details,
+  });
+}
+
+export function emitError(visit: Visit, { status, code, message, hint, cause }: UaePassError): void {
+  const frames =
+    cause instanceof Error ? cause.stack?.match(/^ +at .*:\d+:\d+\)?$/gm)?.slice(0, 8) : undefined;
+  const trace = frames && [failureCode(cause), ...frames.map((frame) => frame.trim())].join(' ');
+  emit(visit, { type: status >= 500 ? 'error' : 'refusal', code, message, hint, trace });
+}
+
+export function emitOutsideRequest({ settings }: Runtime, details: Details): void {
+  const event = { time: new Date().toISOString(), ...details };
+  // A broken audit hook must neither stop a sign-out nor lose the event.
+  const fallBack = (): void => console.error(JSON.stringify(event));
+  try {
+    if (settings.onEvent) Promise.resolve(settings.onEvent(event)).catch(fallBack);
+    else if (event.code && event.code !== 'sign_in_required') fallBack();
+  } catch {
+    fallBack();
+  }
+}

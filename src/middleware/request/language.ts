@@ -1,0 +1,31 @@
+import type { Request } from 'express';
+import type { Language } from '../../protocol/client.js';
+import { queryOf, single } from '../http/request-kind.js';
+import type { Visit } from './visit.js';
+
+const COOKIE = 'lang';
+const YEAR_SECONDS = 365 * 24 * 3600;
+
+/** The host's choice, then `?lang=`, then the last `?lang=`, then Accept-Language, then English. */
+export function languageOf({ runtime, req }: Visit): Language {
+  return (
+    known(runtime.settings.language?.(req)) ??
+    askedFor(req) ??
+    known(runtime.cookies.get(req, COOKIE)) ??
+    known(req.acceptsLanguages('en', 'ar')) ??
+    'en'
+  );
+}
+
+export function rememberLanguage({ runtime, req, res }: Visit): void {
+  const language = askedFor(req);
+  if (language) runtime.cookies.set(res, COOKIE, language, YEAR_SECONDS);
+}
+
+function askedFor(req: Request): Language | undefined {
+  return req.originalUrl.includes('lang=') ? known(single(queryOf(req), 'lang')) : undefined;
+}
+
+function known(value: unknown): Language | undefined {
+  return value === 'en' || value === 'ar' ? value : undefined;
+}

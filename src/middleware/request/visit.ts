@@ -1,0 +1,58 @@
+import type { NextFunction, Request, Response } from 'express';
+import { UaePassError } from '../../protocol/error.js';
+import type { Person, SignIn } from '../../session/sign-in.js';
+import type { Runtime } from '../setup/runtime.js';
+
+/** The action and data that the person confirmed by face. */
+export interface Confirmation {
+  readonly action: string;
+  readonly data: unknown;
+}
+
+/**
+ * One request, as the handlers pass it among themselves. Hosts see it through `req.uaePass`.
+ * It is a class because V8 may come to allocate a literal straight into its old generation, where a dead
+ * visit would keep its whole request alive through every minor collection.
+ */
+export class Visit {
+  signIn?: SignIn;
+  /** Set by `requireBearer()`, in place of any sign-in. */
+  bearer?: Person;
+  confirmation?: Confirmation;
+  /** Who came back from UAE PASS, for the audit trail, even if they are then refused. */
+  uuid?: string;
+  /** Where "try again" leads if the request is refused. */
+  retry?: string;
+  reference?: string;
+
+  constructor(
+    readonly runtime: Runtime,
+    readonly req: Request,
+    readonly res: Response,
+    /** The `next` of whichever of our middlewares ran last. */
+    public next: NextFunction,
+  ) {}
+}
+
+export function loginPath({ basePath }: Runtime, returnTo?: string): string {
+  return `${basePath}/auth/login${returnTo ? `?returnTo=${encodeURIComponent(returnTo)}` : ''}`;
+}
+
+/** The base of `req.uaePass`. It lets our guards reach the visit, which a logged request does not show. */
+export class VisitHolder {
+  readonly #visit: Visit;
+
+  constructor(visit: Visit) {
+    this.#visit = visit;
+  }
+
+  /** The visit behind a request. A guard passes its own `next`, so that `onError` continues from there. */
+  static visitOf(req: Request, next?: NextFunction): Visit {
+    const holder: unknown = req.uaePass;
+    if (!(holder instanceof VisitHolder)) {
+      throw new UaePassError('invalid_settings', 'Mount app.use(uaePass(...)) before this route.');
+    }
+    if (next) holder.#visit.next = next;
+    return holder.#visit;
+  }
+}

@@ -1,0 +1,49 @@
+import type { NextFunction, Request, Response } from 'express';
+import type { Language } from '../../protocol/client.js';
+import type { ProviderOptions } from '../../protocol/options.js';
+import type { Claims, User } from '../../protocol/user.js';
+import type { MessageOverrides } from '../messages/index.js';
+import type { EntryRules } from './entry-rules.js';
+import type { UaePassEvent } from './event.js';
+import type { PageError } from './page.js';
+
+export interface UaePassOptions extends ProviderOptions, EntryRules {
+  /** The public URL of the app, with its path if it has one. The redirect URI is this plus `/auth/callback`. */
+  baseUrl: string;
+  /** Seals cookies and sessions. Newest first, to rotate. Random by default; required in production and with Redis. */
+  secret?: string | readonly string[];
+  /** Keeps sessions in Redis, for more than one process. */
+  redisUrl?: string;
+  /** The client that UAE PASS issued for face confirmation. */
+  faceClientId?: string;
+  faceClientSecret?: string;
+  /** Default 30. */
+  sessionIdleMinutes?: number;
+  /** By default a session ends when its token expires, which is after an hour. */
+  sessionMaxMinutes?: number;
+  /** Signed-in sessions in the process, without Redis. Default 100,000. */
+  maxSessions?: number;
+  /** Requests to `/auth` a minute, for each address and process. Default 600; 0 turns it off. */
+  rateLimit?: number;
+  /** Where a sign-in lands when it has no `returnTo`. Default `/`. */
+  afterSignIn?: string;
+  /** Where UAE PASS sends the browser after signing out. Default `/`. */
+  afterSignOut?: string;
+  /** Named on the refusal pages. The host name by default. */
+  serviceName?: string | Record<Language, string>;
+  /** Your own copy of the UAE PASS logo, for the button. */
+  logoUrl?: string;
+  /** Replaces any of the strings. */
+  messages?: MessageOverrides;
+  /** Your own choice of language for a request. Give `undefined` to leave it to us. */
+  language?: (req: Request) => Language | undefined;
+  /**
+   * Runs after the entry rules, for sign-ins and bearer tokens alike. Return `false` or `null` to refuse, or JSON data
+   * to keep as `req.uaePass.data`. If it throws, nobody is let in.
+   */
+  onSignIn?: (user: User, details: { claims: Claims; req: Request; method: 'session' | 'bearer' }) => unknown;
+  /** Renders your own page for a refusal; the status is set already. API callers get JSON without it. */
+  onError?: (error: PageError, req: Request, res: Response, next: NextFunction) => unknown;
+  /** Hears every audit event. By default, refusals and errors go to stderr as JSON. */
+  onEvent?: (event: UaePassEvent) => unknown;
+}

@@ -1,0 +1,95 @@
+import { randomUUID } from 'node:crypto';
+import { createSealer } from '../../base/seal.js';
+import { type Language, type UaePassClient, uaePassClient } from '../../protocol/client.js';
+import { ORIGINS } from '../../protocol/environments.js';
+import { Sessions } from '../../session/sessions.js';
+import { Attempts } from '../http/attempts.js';
+import { Cookies } from '../http/cookies.js';
+import { safeReturnTo } from '../http/return-to.js';
+import { buildMessages, type Messages } from '../messages/index.js';
+import { scopeFor } from './entry-rules.js';
+import type { Settings } from './settings.js';
+
+export const SESSION_COOKIE = 'sid';
+/** The cap on a session that follows its token, whatever lifetime the token claims. */
+const LONGEST_TOKEN_MINUTES = 12 * 60;
+
+/** Everything that one `uaePass()` call owns. */
+export interface Runtime {
+  settings: Settings;
+  /** Names the records that this instance can see: every instance on one Redis has the same. */
+  recordsId: string;
+  origin: string;
+  /** Empty, or with a slash at the start and none at the end. */
+  basePath: string;
+  /** From `baseUrl` alone, never from the Host header. */
+  redirectUri: URL;
+  afterSignIn: string;
+  logoutUrl: string;
+  formAction: readonly string[];
+  longestSessionMs: number;
+  client: UaePassClient;
+  faceClient: UaePassClient | undefined;
+  cookies: Cookies;
+  attempts: Attempts;
+  sessions: Sessions;
+  messages: Record<Language, Messages>;
+  /** See `stateOf`. */
+  features: Map<unknown, unknown>;
+}
+
+export function createRuntime(settings: Settings): Runtime {
+  const { origin, pathname, hostname, protocol } = new URL(settings.baseUrl);
+  const basePath = pathname.replace(/\/$/, '');
+  const redirectUri = new URL(`${origin}${basePath}/auth/callback`);
+  const secure = protocol === 'https:';
+  const scope = [settings.environment, settings.clientId, hostname + basePath];
+  const cookies = new Cookies({ secure, basePath });
+  const longestSessionMs = Math.ceil((settings.sessionMaxMinutes ?? LONGEST_TOKEN_MINUTES) * 60_000);
+  const page = (path: string): string => safeReturnTo(path, basePath) ?? `${basePath}/`;
+
+  const { environment, providerUrl, tokenRequest, pkce, timeoutMs, fetch } = settings;
+  const clientFor = (clientId: string, clientSecret: string | undefined): UaePassClient =>
+    uaePassClient({
+      ...{ environment, providerUrl, tokenRequest, pkce, timeoutMs, fetch, clientId, clientSecret },
+      scope: settings.scope ?? scopeFor(settings),
+      redirectUri: redirectUri.href,
+    });
+  const client = clientFor(settings.clientId, settings.clientSecret);
+
+  return {
+    settings,
+    recordsId: settings.redisUrl ? 'redis' : randomUUID(),
+    origin,
+    basePath,
+    redirectUri,
+    afterSignIn: page(settings.afterSignIn),
+    logoutUrl: client.logoutUrl(origin + page(settings.afterSignOut)),
+    formAction: [...new Set(["'self'", origin, new URL(providerUrl).origin, ...ORIGINS[environment]])],
+    longestSessionMs,
+    client,
+    faceClient: settings.faceClientId
+      ? clientFor(settings.faceClientId, settings.faceClientSecret)
+      : undefined,
+    cookies,
+    attempts: new Attempts(cookies, createSealer(settings.secret, ['attempt', ...scope])),
+    sessions: new Sessions({
+      secrets: settings.secret,
+      scope,
+      cookieName: cookies.prefix + SESSION_COOKIE,
+      secure,
+      idleMs: settings.sessionIdleMinutes * 60_000,
+      longestMs: longestSessionMs,
+      maxSessions: settings.maxSessions,
+      redisUrl: settings.redisUrl,
+    }),
+    features: new Map(),
+    messages: buildMessages(settings.messages, settings.serviceName ?? hostname),
+  };
+}
+
+/** A feature's own state for this runtime, made when it is first needed. */
+export function stateOf<T>(runtime: Runtime, State: new (runtime: Runtime) => T): T {
+  if (!runtime.features.has(State)) runtime.features.set(State, new State(runtime));
+  return runtime.features.get(State) as T;
+}

@@ -1,0 +1,133 @@
+import { randomBytes } from 'node:crypto';
+import { z } from 'zod';
+import {
+  hook,
+  redisUrl,
+  secrets,
+  type SettingProblem,
+  text,
+  webUrl,
+  wholeNumber,
+} from '../../base/setting-checks.js';
+import { SCOPES, TRIAL_CLIENT } from '../../protocol/environments.js';
+import {
+  checked,
+  clientId,
+  providerProblems,
+  providerShape,
+  withProviderDefaults,
+} from '../../protocol/options.js';
+import { safeReturnTo } from '../http/return-to.js';
+import { MESSAGE_KEYS } from '../messages/index.js';
+import { entryRulesShape, scopeFor } from './entry-rules.js';
+import type { UaePassOptions } from './options.js';
+
+const minutes = z
+  .number('must be a number')
+  .positive('must be above 0')
+  .max(43_200, 'must be 30 days at most');
+const page = text.refine((path) => safeReturnTo(path, ''), 'must be a path on this site, outside /auth');
+const strings = z
+  .strictObject(Object.fromEntries(MESSAGE_KEYS.map((key) => [key, text.optional()])))
+  .optional();
+
+const schema = z.strictObject({
+  ...providerShape,
+  ...entryRulesShape,
+  baseUrl: webUrl.refine(
+    (url) => /^(\/[\w.~-]+)*\/?$/.test(URL.parse(url)?.pathname ?? '/'),
+    'must have only letters, digits and . _ ~ - in its path',
+  ),
+  secret: secrets.optional(),
+  redisUrl: redisUrl.optional(),
+  faceClientId: clientId.optional(),
+  faceClientSecret: text.optional(),
+  sessionIdleMinutes: minutes.default(30),
+  sessionMaxMinutes: minutes.optional(),
+  maxSessions: wholeNumber(1, 5_000_000).default(100_000),
+  rateLimit: wholeNumber(0, 1_000_000_000).default(600),
+  afterSignIn: page.default('/'),
+  afterSignOut: page.default('/'),
+  serviceName: z
+    .union([text, z.strictObject({ en: text, ar: text })], 'must be text, or { en, ar }')
+    .optional(),
+  logoUrl: text.optional(),
+  messages: z.strictObject({ en: strings, ar: strings }).default({}),
+  language: hook<UaePassOptions['language']>().optional(),
+  onSignIn: hook<UaePassOptions['onSignIn']>().optional(),
+  onError: hook<UaePassOptions['onError']>().optional(),
+  onEvent: hook<UaePassOptions['onEvent']>().optional(),
+});
+
+export type Settings = ReturnType<typeof withProviderDefaults<z.output<typeof schema>>> & {
+  secret: string[];
+};
+
+/** Checks the options and fills in the defaults, or throws one error that lists every problem. */
+export function readSettings(options: UaePassOptions): Settings {
+  const raw = { ...options };
+  const settings = withProviderDefaults(
+    checked(schema, raw, [...providerProblems(raw), ...problemsBetween(raw)]),
+  );
+  return { ...settings, secret: settings.secret ?? [randomBytes(32).toString('base64url')] };
+}
+
+function problemsBetween(options: Partial<UaePassOptions>): SettingProblem[] {
+  const { secret, faceClientId, faceClientSecret } = options;
+  const production = options.environment === 'production';
+  const generate = 'make one with: openssl rand -base64 32';
+  const rules: [broken: boolean, setting: string, message: string][] = [
+    [
+      secret === undefined && (production || options.redisUrl !== undefined),
+      'secret',
+      `is required in production and with Redis; ${generate}`,
+    ],
+    [
+      production && [secret].flat().some(isWeak),
+      'secret',
+      `must be 32 or more random characters; ${generate}`,
+    ],
+    [
+      production && URL.parse(options.baseUrl ?? '')?.protocol === 'http:',
+      'baseUrl',
+      'must be HTTPS in production',
+    ],
+    [
+      faceClientId !== undefined && faceClientSecret === undefined,
+      'faceClientSecret',
+      'is required with its id',
+    ],
+    [
+      faceClientId === undefined && faceClientSecret !== undefined,
+      'faceClientId',
+      'is required with its secret',
+    ],
+    [
+      faceClientId === (options.clientId ?? TRIAL_CLIENT),
+      'faceClientId',
+      'must differ from the sign-in client, or an ordinary sign-in would pass as a face check',
+    ],
+    [
+      production && faceClientId === TRIAL_CLIENT,
+      'faceClientId',
+      'must not be the trial client in production',
+    ],
+    [
+      options.visitors === false &&
+        scopeFor(options).includes(SCOPES.profileType) &&
+        typeof options.scope === 'string' &&
+        !options.scope.includes(SCOPES.profileType),
+      'scope',
+      `must include ${SCOPES.profileType}, or an SOP1 visitor cannot be kept out`,
+    ],
+  ];
+  return rules.filter(([broken]) => broken).map(([, setting, message]) => ({ setting, message }));
+}
+
+/** Catches what is short, repetitive or left over from an example. It cannot prove a secret random. */
+function isWeak(secret: unknown): boolean {
+  if (typeof secret !== 'string') return false;
+  const repeats = (secret + secret).indexOf(secret, 1) < secret.length;
+  const placeholder = /change.?(me|this)|example|secret|password|keyboard|replace/i.test(secret);
+  return secret.length < 32 || new Set(secret).size < 8 || repeats || placeholder;
+}

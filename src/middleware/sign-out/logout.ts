@@ -1,0 +1,36 @@
+import { requireUsableSession } from '../../session/host-session.js';
+import { isNavigation } from '../http/request-kind.js';
+import { emit } from '../request/events.js';
+import type { Visit } from '../request/visit.js';
+import { SESSION_COOKIE } from '../setup/runtime.js';
+import { leaveForUaePass } from '../trip/leave.js';
+import { forgetLandings } from '../trip/loop-breaker.js';
+
+const COOKIE_ROUNDS = 5;
+
+/** POST /auth/logout. It goes on to UAE PASS even with no session here: a refused person needs that. */
+export async function logout(visit: Visit): Promise<void> {
+  const { runtime, req, res, signIn } = visit;
+  requireUsableSession(req, runtime.redirectUri);
+  await runtime.sessions.end(req, signIn, 'destroy');
+  emit(visit, { type: 'sign_out' });
+  runtime.attempts.clear(req, res);
+  forgetLandings(visit);
+  runtime.cookies.clear(res, SESSION_COOKIE);
+  dropCachedPages(visit);
+  leaveForUaePass(visit, runtime.logoutUrl);
+}
+
+/**
+ * Chromium keeps even a no-store page for Back unless it has counted a cookie change since, and for the first
+ * page after sign-in it starts that count below zero, by the cookies that were set on the way there.
+ * Clear-Site-Data misses that page too, as it is still showing. So make more changes than were taken off.
+ */
+function dropCachedPages({ runtime, req, res }: Visit): void {
+  res.setHeader('Clear-Site-Data', '"cache"');
+  if (!isNavigation(req)) return;
+  for (let round = 0; round < COOKIE_ROUNDS; round++) {
+    runtime.cookies.set(res, 'out', '1', 1);
+    runtime.cookies.clear(res, 'out');
+  }
+}

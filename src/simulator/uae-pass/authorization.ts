@@ -1,0 +1,91 @@
+import type { SimulatorClient } from '../options.js';
+import type { SimulatorPerson } from '../people.js';
+import { CODE_SECONDS, PROFILE_SCOPES, type Provider, type SimulatorFault, usernamesOf } from './provider.js';
+import { hasRepeats } from '../requests.js';
+
+export const ERROR_PAGE = '/authenticationendpoint/oauth2_error.do';
+const SCOPES = [...PROFILE_SCOPES, 'openid'];
+
+export const FACE_OUTCOMES = ['match', 'mismatch', 'failed', 'cancel'] as const;
+export type FaceOutcome = (typeof FACE_OUTCOMES)[number];
+
+/** An authorize request that has passed every check. */
+export interface Authorization {
+  client: SimulatorClient;
+  query: URLSearchParams;
+}
+
+/** Checks an authorize request. A string is where the browser goes instead. */
+export function checkAuthorization(provider: Provider, query: URLSearchParams): Authorization | string {
+  // Registration faults never reach the callback.
+  const client = provider.clients.get(query.get('client_id') ?? '');
+  if (!client) return `${ERROR_PAGE}?oauthErrorCode=invalid_client&oauthErrorMsg=application.not.found`;
+  const redirectUri = query.get('redirect_uri') ?? '';
+  if (!URL.canParse(redirectUri) || client.redirectUris?.includes(redirectUri) === false) {
+    return `${ERROR_PAGE}?oauthErrorCode=invalid_callback&oauthErrorMsg=callback.not.match`;
+  }
+  const authorization = { client, query };
+  const error = errorIn(authorization);
+  return error ? answer(authorization, { error }) : authorization;
+}
+
+function errorIn({ client, query }: Authorization): string | undefined {
+  if (query.get('response_type') !== 'code') return 'unsupported_response_type';
+  if ((query.get('scope') ?? '').split(' ').some((scope) => !SCOPES.includes(scope))) return 'invalid_scope';
+  const challenge = query.get('code_challenge');
+  const wrong =
+    hasRepeats(query) ||
+    !query.get('acr_values')?.startsWith('urn:') ||
+    (client.face && !query.get('username')) ||
+    (challenge !== null && (query.get('code_challenge_method') !== 'S256' || !/^[\w-]{43}$/.test(challenge)));
+  return wrong ? 'invalid_request' : undefined;
+}
+
+/** The callback URL for a person who has approved. */
+export function approve(
+  provider: Provider,
+  authorization: Authorization,
+  { person, fault }: { person: SimulatorPerson; fault?: SimulatorFault },
+): string {
+  const { client, query } = authorization;
+  const grant = {
+    clientId: client.id,
+    scope: query.get('scope') ?? '',
+    redirectUri: query.get('redirect_uri') ?? '',
+    challenge: query.get('code_challenge') ?? undefined,
+    person,
+    fault,
+  };
+  const code = provider.codes.issue(grant, fault === 'expired-code' ? 0 : CODE_SECONDS);
+  return answer(authorization, { code });
+}
+
+export function cancel(authorization: Authorization): string {
+  return answer(authorization, { error: 'access_denied', error_description: 'The person cancelled' });
+}
+
+/** The callback URL after a face check. UAE PASS does not document its errors here, so these are guesses. */
+export function scanFace(
+  provider: Provider,
+  authorization: Authorization,
+  { outcome, fault }: { outcome: FaceOutcome; fault?: SimulatorFault },
+): string {
+  if (outcome === 'cancel') return answer(authorization, { error: 'cancelledOnApp' });
+  const username = authorization.query.get('username') ?? '';
+  const people = [...provider.people.values()];
+  const named =
+    provider.guests.find(username)?.person ?? people.find((one) => usernamesOf(one).includes(username));
+  if (outcome === 'failed' || !named || named.userType === 'SOP1') {
+    return answer(authorization, { error: 'face_verification_failed' });
+  }
+  const stranger = people.find(({ uuid }) => uuid !== named.uuid) ?? { uuid: 'stranger', userType: 'SOP3' };
+  return approve(provider, authorization, { person: outcome === 'match' ? named : stranger, fault });
+}
+
+function answer({ query }: Authorization, parameters: Record<string, string>): string {
+  const url = new URL(query.get('redirect_uri') ?? '');
+  const state = query.get('state');
+  for (const [name, value] of Object.entries(parameters)) url.searchParams.set(name, value);
+  if (state !== null) url.searchParams.set('state', state);
+  return url.href;
+}

@@ -1,0 +1,72 @@
+import { createHash } from 'node:crypto';
+import { readFileSync } from 'node:fs';
+import ejs from 'ejs';
+import type { Response } from 'express';
+import type { Authorization } from './authorization.js';
+import { MESSAGES } from './messages.js';
+import type { SimulatorPerson } from '../people.js';
+import { FAULTS, type Provider } from './provider.js';
+
+type Language = keyof typeof MESSAGES;
+
+interface Pages {
+  choose(res: Response, authorization: Authorization): void;
+  error(res: Response, query: URLSearchParams): void;
+}
+
+export function createPages(provider: Provider): Pages {
+  const read = (name: string): string =>
+    readFileSync(new URL(`../../../views/simulator/${name}`, import.meta.url), 'utf8').replaceAll('\r', '');
+  const render = ejs.compile(read('page.ejs'), { strict: true, localsName: 'page' });
+  const style = read('style.css');
+  const styleHash = createHash('sha256').update(style).digest('base64');
+  // No form-action: the form's answer is a redirect to the client, and on to wherever that leads.
+  const policy = `default-src 'none'; style-src 'sha256-${styleHash}'; img-src data:; base-uri 'none'; frame-ancestors 'none'`;
+
+  function send(res: Response, query: URLSearchParams, content: (language: Language) => object): void {
+    const language = query.get('ui_locales') === 'ar' ? 'ar' : 'en';
+    const other = new URLSearchParams(query);
+    other.set('ui_locales', language === 'ar' ? 'en' : 'ar');
+    const frame = { language, text: MESSAGES[language], style, translation: `?${other.toString()}` };
+    res.set('Content-Security-Policy', policy).send(render({ ...frame, ...content(language) }));
+  }
+
+  return {
+    choose(res, { client, query }) {
+      send(res, query, (language) => {
+        const text = MESSAGES[language];
+        const choices = client.face
+          ? (['match', 'mismatch', 'failed'] as const).map((value) => ({
+              name: 'outcome',
+              value,
+              label: text[value],
+            }))
+          : [...provider.people].map(([value, person]) => ({
+              name: 'person',
+              value,
+              ...describe(value, person, language),
+            }));
+        const action = `/oauth2/authorize?${query.toString()}`;
+        const title = client.face ? text.faceTitle : text.chooseTitle;
+        return { title, detail: `${text.client}: ${client.id}`, form: { action, choices, faults: FAULTS } };
+      });
+    },
+    error(res, query) {
+      const detail = `${query.get('oauthErrorCode') ?? ''}: ${query.get('oauthErrorMsg') ?? ''}`;
+      send(res, query, (language) => ({ title: MESSAGES[language].errorTitle, detail }));
+    },
+  };
+}
+
+function describe(key: string, person: SimulatorPerson, language: Language): { label: string; note: string } {
+  const text: Partial<Record<string, string>> = MESSAGES[language];
+  const nameIn = (script: string): string =>
+    [person[`firstname${script}`], person[`lastname${script}`]].join(' ').replace(/\s+/g, ' ').trim();
+  const kind =
+    person.profileType === '2' ? 'visitor' : person.nationalityEN === 'ARE' ? 'national' : 'resident';
+  const level = typeof person.userType === 'string' ? person.userType : '';
+  return {
+    label: nameIn(language.toUpperCase()) || nameIn('EN') || key,
+    note: [text[kind], level, text[level]].filter(Boolean).join(' · '),
+  };
+}

@@ -1,0 +1,117 @@
+import { expect, it } from 'vitest';
+import { requireBearer } from '../../../src/index.js';
+import { startHost } from '../../support/apps.js';
+import { travel } from '../../support/clock.js';
+import { json, PEOPLE } from '../../support/simulator.js';
+
+const GENERAL = 'urn:uae:digitalid:profile:general';
+const INVALID = 'Bearer realm="api", error="invalid_token"';
+
+async function start(options) {
+  const answer = (req, res) => res.json(req.uaePass.user);
+  const routes = (app) =>
+    app
+      .get('/api', requireBearer({ clientIds: ['simulator_mobile'], scope: GENERAL }), answer)
+      .get('/other-client', requireBearer({ clientIds: ['other'] }), answer)
+      .get(
+        '/other-scope',
+        requireBearer({ clientIds: ['simulator_mobile'], scope: `${GENERAL} more` }),
+        answer,
+      );
+  const host = await startHost({ routes, ...options });
+  const call = (token, path = '/api') => host.visitor().get(path, { authorization: `Bearer ${token}` });
+  return { ...host, call, checks: () => host.simulator.sent('/introspect').length };
+}
+const verdict = ({ status, headers }) => [status, headers['www-authenticate']];
+
+it('gives the same user as a session does, and sets no cookie', async () => {
+  const { call, simulator, signedIn } = await start();
+  const { body, headers } = await call(simulator.issueToken('resident'));
+  expect([body, headers['set-cookie']]).toEqual([
+    (await (await signedIn('resident')).get('/private')).body,
+    undefined,
+  ]);
+});
+
+it('challenges a request with no token, even one with a session or a token in the query', async () => {
+  const { signedIn, simulator } = await start();
+  const response = await (await signedIn()).get(`/api?access_token=${simulator.issueToken()}`);
+  expect(verdict(response)).toEqual([401, 'Bearer realm="api"']);
+});
+
+it.each([
+  ['a made-up token', () => 'made-up'],
+  ['a malformed token', () => 'two words'],
+  ['an expired token', (simulator) => simulator.issueToken('national', { seconds: 0 })],
+  ["another client's token", (simulator) => simulator.issueToken('national', { clientId: 'simulator_web' })],
+  ['a token with no person behind it', (simulator) => simulator.issueToken(null)],
+  ['a token whose profile has no uuid', (simulator) => simulator.issueToken({ uuid: undefined })],
+])('answers %s with 401 and the challenge', async (_title, tokenFrom) => {
+  const { call, simulator } = await start();
+  expect(verdict(await call(tokenFrom(simulator)))).toEqual([401, INVALID]);
+});
+
+it("checks each route's client and scope, even for a cached token", async () => {
+  const { call, simulator, checks } = await start();
+  const token = simulator.issueToken();
+  expect((await call(token)).status).toBe(200);
+  expect(verdict(await call(token, '/other-client'))).toEqual([401, INVALID]);
+  expect(verdict(await call(token, '/other-scope'))).toEqual([
+    403,
+    `Bearer realm="api", error="insufficient_scope", scope="${GENERAL} more"`,
+  ]);
+  expect(checks()).toBe(1);
+});
+
+it.each([
+  ['/introspect', 'a 500', json(500, {})],
+  ['/introspect', 'a refusal of our own client', json(401, { error: 'invalid_client' })],
+  [
+    '/introspect',
+    'active as text',
+    json(200, { active: 'false', client_id: 'simulator_mobile', scope: GENERAL }),
+  ],
+  ['/userinfo', 'a 502', json(502, {})],
+])('answers 503 when %s gives %s, and does not cache it', async (path, _title, reply) => {
+  const { call, simulator } = await start();
+  const token = simulator.issueToken();
+  simulator.answer(path, reply);
+  expect((await call(token)).status).toBe(503);
+  simulator.answer(path);
+  expect((await call(token)).status).toBe(200);
+});
+
+it('shares one check between parallel requests', async () => {
+  const { call, simulator, checks } = await start();
+  const token = simulator.issueToken();
+  const responses = await Promise.all(Array.from({ length: 40 }, () => call(token)));
+  expect(new Set(responses.map(({ body }) => body.uuid))).toEqual(new Set([PEOPLE.national.uuid]));
+  expect([checks(), simulator.sent('/userinfo').length]).toEqual([1, 1]);
+});
+
+it('sees a revoked token within 30 seconds', async () => {
+  const { call, simulator } = await start();
+  const token = simulator.issueToken();
+  await call(token);
+  simulator.revokeTokens();
+  travel(30_000);
+  expect((await call(token)).status).toBe(401);
+});
+
+it("never caches past the token's expiry", async () => {
+  const { call, simulator, checks } = await start();
+  const token = simulator.issueToken('national', { seconds: 10 });
+  expect((await call(token)).status).toBe(200);
+  travel(10_000);
+  expect([(await call(token)).status, checks()]).toEqual([401, 2]);
+});
+
+it('asks onSignIn, and asks again at once after endSessions', async () => {
+  let enabled = true;
+  const { call, simulator, auth } = await start({ onSignIn: () => enabled });
+  const token = simulator.issueToken();
+  expect((await call(token)).status).toBe(200);
+  enabled = false;
+  await auth.endSessions(PEOPLE.national.uuid);
+  expect((await call(token)).body.error).toBe('not_registered');
+});

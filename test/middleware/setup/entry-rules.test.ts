@@ -1,0 +1,114 @@
+import { describe, expect, it } from 'vitest';
+import { requireBearer, requireSignIn } from '../../../src/index.js';
+import { startHost } from '../../support/apps.js';
+import { PEOPLE } from '../../support/simulator.js';
+
+const GENERAL = 'urn:uae:digitalid:profile:general';
+const [IN, LEVEL, VISITOR, NATIONAL] = ['in', 'level_too_low', 'visitors_not_allowed', 'nationals_only'];
+
+// The columns: national (SOP3), resident (SOP2), unverified (SOP1), visitor (SOP3), unverified visitor (SOP1).
+const TABLE = [
+  [{}, [IN, IN, IN, IN, IN]],
+  [{ minLevel: 'SOP1' }, [IN, IN, IN, IN, IN]],
+  [{ minLevel: 'SOP2' }, [IN, IN, LEVEL, IN, LEVEL]],
+  [{ minLevel: 'SOP3' }, [IN, LEVEL, LEVEL, IN, LEVEL]],
+  [{ visitors: false }, [IN, IN, IN, VISITOR, VISITOR]],
+  [{ minLevel: 'SOP2', visitors: false }, [IN, IN, LEVEL, VISITOR, expect.stringMatching(/level|visitors/)]],
+  [{ nationalsOnly: true }, [IN, NATIONAL, NATIONAL, NATIONAL, NATIONAL]],
+];
+
+async function forEveryone(verdictFor) {
+  const verdicts = [];
+  for (const person of Object.keys(PEOPLE)) verdicts.push(await verdictFor(person));
+  return verdicts;
+}
+
+describe.each(TABLE)('every person against %j', (rules, expected) => {
+  it('for the whole app, where a refused person gets no session', async () => {
+    const host = await startHost(rules);
+    const verdicts = await forEveryone(async (person) => {
+      const browser = host.visitor();
+      const { status } = await host.simulator.signIn(browser, person);
+      const verdict = host.lastCode() ?? IN;
+      expect([status, await browser.who()]).toEqual(verdict === IN ? [302, PEOPLE[person].uuid] : [403, 401]);
+      expect(browser.names('sid')).toHaveLength(verdict === IN ? 1 : 0);
+      return verdict;
+    });
+    expect(verdicts).toEqual(expected);
+  });
+
+  it('for one route, where a refused person stays signed in', async () => {
+    const host = await startHost({
+      routes: (app) => app.get('/one', requireSignIn(rules), (_req, res) => res.send()),
+    });
+    const verdicts = await forEveryone(async (person) => {
+      const browser = await host.signedIn(person);
+      const { status } = await browser.get('/one');
+      expect([status, await browser.who()]).toEqual([host.lastCode() ? 403 : 200, PEOPLE[person].uuid]);
+      return host.lastCode() ?? IN;
+    });
+    expect(verdicts).toEqual(expected);
+  });
+
+  it.each(['app', 'route'])("for a bearer token, as the %s's rules", async (where) => {
+    const guard = requireBearer({ clientIds: ['simulator_mobile'], ...(where === 'route' && rules) });
+    const routes = (app) => app.get('/one', guard, (_req, res) => res.json({}));
+    const host = await startHost({ routes, ...(where === 'app' && rules) });
+    const verdicts = await forEveryone(async (person) => {
+      const token = host.simulator.issueToken(person, { scope: `${GENERAL} ${GENERAL}:profileType` });
+      const { status, body } = await host.visitor().get('/one', { authorization: `Bearer ${token}` });
+      expect(status).toBe(body.error ? 403 : 200);
+      return body.error ?? IN;
+    });
+    expect(verdicts).toEqual(expected);
+  });
+});
+
+it('recognises a verified visitor without profileType', async () => {
+  const host = await startHost({ scope: GENERAL, visitors: false, minLevel: 'SOP2' });
+  await host.signedIn('visitor');
+  expect(host.lastCode()).toBe(VISITOR);
+});
+
+it("does not take an unverified account's word that it is a national", async () => {
+  const host = await startHost({ nationalsOnly: true });
+  await host.signedIn({ userType: 'SOP1', nationalityEN: 'ARE' });
+  expect(host.lastCode()).toBe(NATIONAL);
+});
+
+it.each([
+  [{}, `${GENERAL} ${GENERAL}:profileType ${GENERAL}:unifiedId`],
+  [{ visitors: false }, `${GENERAL} ${GENERAL}:profileType`],
+  [{ visitors: false, minLevel: 'SOP2' }, GENERAL],
+])('asks for no more scope than %j needs', async (rules, scope) => {
+  const { location } = (await (await startHost(rules)).visitor().get('/auth/login')).headers;
+  expect(new URL(location).searchParams.get('scope')).toBe(scope);
+});
+
+it.each([
+  ['en', 'Permits'],
+  ['ar', 'التصاريح'],
+])('names the service and offers to sign out of UAE PASS, in %s', async (language, name) => {
+  const host = await startHost({ minLevel: 'SOP3', serviceName: { en: 'Permits', ar: 'التصاريح' } });
+  const browser = host.visitor({ 'accept-language': language });
+  const { text } = await host.simulator.signIn(browser, 'resident');
+  expect(text).toContain(name);
+  expect(text).toContain('<form method="post" action="/auth/logout">');
+  expect((await browser.post('/auth/logout')).headers.location).toContain('/idshub/logout');
+});
+
+it('signs the first person out even when the second is refused', async () => {
+  const host = await startHost({ minLevel: 'SOP2' });
+  const browser = await host.signedIn('national');
+  await host.simulator.signIn(browser, 'unverified');
+  expect(await browser.who()).toBe(401);
+});
+
+it('keeps out an SOP1 account whose scope cannot show whether it is a visitor', async () => {
+  const guard = requireBearer({ clientIds: ['simulator_mobile'], visitors: false });
+  const host = await startHost({ routes: (app) => app.get('/one', guard, (_req, res) => res.json({})) });
+  const token = host.simulator.issueToken('unverified-visitor', { scope: GENERAL });
+  const { status, body } = await host.visitor().get('/one', { authorization: `Bearer ${token}` });
+  expect([status, body.error]).toEqual([403, 'insufficient_scope']);
+  await expect(startHost({ scope: GENERAL, visitors: false })).rejects.toThrow('scope must include');
+});
