@@ -18,6 +18,7 @@ export type { RequireBearerOptions } from './middleware/bearer/require-bearer.js
 export type { RequireSignInOptions } from './middleware/sign-in/require-sign-in.js';
 export type { UaePass } from './middleware/uae-pass.js';
 export type { Confirmation } from './middleware/request/visit.js';
+export type { CallEvent } from './base/call-event.js';
 export type { Checks, UaePassClientOptions, Language, TokenFacts, UaePassClient } from './protocol/client.js';
 export type { ErrorCode } from './protocol/error.js';
 export type { Bilingual, Claims, Level, User } from './protocol/user.js';

@@ -1,7 +1,8 @@
 import * as oidc from 'openid-client';
 import { z } from 'zod';
+import type { OnCall } from '../base/call-event.js';
 import { digest } from '../base/digest.js';
-import { webUrl } from '../base/setting-checks.js';
+import { hook, webUrl } from '../base/setting-checks.js';
 import { configure, rethrow } from './configuration.js';
 import { SCOPES } from './environments.js';
 import { UaePassError } from './error.js';
@@ -22,6 +23,8 @@ export type Language = 'en' | 'ar';
 export interface UaePassClientOptions extends ProviderOptions {
   /** Exactly as registered. */
   redirectUri: string;
+  /** Hears the time and outcome of each call to UAE PASS. */
+  onEvent?: OnCall;
 }
 
 /** The secrets of one attempt. Keep them where only the browser that began it can present them. */
@@ -37,6 +40,7 @@ export interface UaePassClient {
     language?: Language;
     username?: string;
     state?: string;
+    codeVerifier?: string;
   }): Promise<Checks & { url: string }>;
   /** Redeems the code on a callback. A code works once, so never call this again for the same one. */
   exchange(callback: URLSearchParams, checks: Checks): Promise<{ accessToken: string; expiresAt: Date }>;
@@ -52,7 +56,7 @@ export interface TokenFacts {
   expiresAt: Date | undefined;
 }
 
-const schema = z.strictObject({ ...providerShape, redirectUri: webUrl });
+const schema = z.strictObject({ ...providerShape, redirectUri: webUrl, onEvent: hook<OnCall>().optional() });
 
 /**
  * The protocol client that `uaePass()` is built on, for code that keeps its own state.
@@ -69,8 +73,12 @@ export function uaePassClient(options: UaePassClientOptions): UaePassClient {
 
   return {
     // eslint-disable-next-line @typescript-eslint/require-await -- a failure rejects, as in every other method
-    async authorize({ language = 'en', username, state = oidc.randomState() } = {}) {
-      const codeVerifier = oidc.randomPKCECodeVerifier();
+    async authorize({
+      language = 'en',
+      username,
+      state = oidc.randomState(),
+      codeVerifier = oidc.randomPKCECodeVerifier(),
+    } = {}) {
       const url = oidc.buildAuthorizationUrl(configuration, {
         redirect_uri: redirectUri,
         scope: settings.scope ?? SCOPES.general,

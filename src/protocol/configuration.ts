@@ -1,4 +1,5 @@
 import * as oidc from 'openid-client';
+import { type OnCall, timed } from '../base/call-event.js';
 import { failureCode } from '../base/failure-code.js';
 import type { JsonObject } from '../base/json-object.js';
 import { createOutbound, OutboundError, type OutboundRequest } from '../base/outbound.js';
@@ -21,6 +22,7 @@ export function configure(settings: {
   tokenRequest: TokenRequest;
   timeoutMs: number;
   fetch?: typeof fetch;
+  onEvent?: OnCall;
 }): oidc.Configuration {
   const hub = `${settings.providerUrl}/idshub`;
   const outbound = createOutbound(settings);
@@ -40,10 +42,7 @@ export function configure(settings: {
   // eslint-disable-next-line @typescript-eslint/no-deprecated -- the settings allow plain HTTP on loopback only
   if (hub.startsWith('http:')) oidc.allowInsecureRequests(configuration);
 
-  configuration[oidc.customFetch] = async (url, { method, headers, body }) => {
-    const endpoint = url.slice(hub.length + 1) as Endpoint;
-    const request: OutboundRequest = { method, headers };
-    if (body instanceof URLSearchParams) request.body = body.toString();
+  async function call(endpoint: Endpoint, url: string, request: OutboundRequest): Promise<Response> {
     try {
       const reply = await (endpoint === 'token'
         ? outbound.send(...styleTokenRequest(settings.tokenRequest, url, request))
@@ -53,6 +52,15 @@ export function configure(settings: {
       if (!(error instanceof OutboundError)) throw error;
       throw new UaePassError(FAILURES[error.kind], `The ${endpoint} call failed: ${error.message}.`);
     }
+  }
+
+  configuration[oidc.customFetch] = (url, { method, headers, body }) => {
+    const endpoint = url.slice(hub.length + 1) as Endpoint;
+    const request: OutboundRequest = { method, headers };
+    if (body instanceof URLSearchParams) request.body = body.toString();
+    return timed(settings.onEvent, { target: 'uaepass', operation: endpoint }, () =>
+      call(endpoint, url, request),
+    );
   };
   return configuration;
 }

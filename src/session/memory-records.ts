@@ -4,7 +4,7 @@ import { UaePassError } from '../protocol/error.js';
 import { type Records, type SessionRecord, SESSIONS_PER_PERSON } from './records.js';
 
 const MAX_ANONYMOUS_BYTES = 16 * 1024 * 1024;
-const MAX_MARKS = 100_000;
+const MAX_CLAIMS = 100_000;
 const SWEEP_MS = 60_000;
 
 /** Sessions in this process. When it is full it refuses newcomers; it never pushes a signed-in person out. */
@@ -29,7 +29,9 @@ export function memoryRecords(maxSessions: number): Records {
     maxSize: MAX_ANONYMOUS_BYTES,
     sizeCalculation: ({ hostData }) => 256 + 2 * (hostData?.length ?? 0),
   });
-  const marks = new LRUCache<string, number>({ ...clock, maxSize: MAX_MARKS, sizeCalculation: () => 1 });
+  const claims = new LRUCache<string, true>({ ...clock, maxSize: MAX_CLAIMS, sizeCalculation: () => 1 });
+  // Bounded by time alone: each comes of a real sign-in, and refusing one would refuse a sign-out.
+  const marks = new LRUCache<string, number>({ ...clock, maxSize: 2 ** 23, sizeCalculation: () => 1 });
 
   const idsOf = (uuid: string): string[] => idsByPerson.get(uuid) ?? [];
   const cacheFor = (record: SessionRecord): typeof signedIn => (record.signIn ? signedIn : anonymous);
@@ -37,7 +39,7 @@ export function memoryRecords(maxSessions: number): Records {
   let sweptAt = 0;
   function sweep(): void {
     sweptAt = Date.now();
-    for (const cache of [signedIn, anonymous, marks]) cache.purgeStale();
+    for (const cache of [signedIn, anonymous, claims, marks]) cache.purgeStale();
   }
   const sweeper = setInterval(sweep, SWEEP_MS).unref();
 
@@ -45,11 +47,6 @@ export function memoryRecords(maxSessions: number): Records {
     if (cache.size >= max && Date.now() - sweptAt >= 1000) sweep();
     if (cache.size >= max)
       throw new UaePassError('store_full', `The process holds its limit of ${max} entries.`);
-  }
-
-  function mark(name: string, ttl: number): void {
-    requireRoom(marks, MAX_MARKS);
-    marks.set(name, Date.now(), { ttl });
   }
 
   /* eslint-disable @typescript-eslint/require-await -- async turns a throw into the rejection that Records promises */
@@ -69,8 +66,11 @@ export function memoryRecords(maxSessions: number): Records {
       }
       cacheFor(record).set(id, record, { ttl });
     },
-    async update(id, record, ttl) {
-      if (cacheFor(record).has(id)) cacheFor(record).set(id, record, { ttl });
+    async update(id, record, ttl, ifStill) {
+      const held = cacheFor(record).peek(id);
+      if (!held || held !== (ifStill ?? held)) return false;
+      cacheFor(record).set(id, record, { ttl });
+      return true;
     },
     async remove(id) {
       signedIn.delete(id);
@@ -81,11 +81,19 @@ export function memoryRecords(maxSessions: number): Records {
       for (const id of idsOf(uuid)) signedIn.delete(id);
     },
     async claim(name, ttl) {
-      if (marks.has(name)) return false;
-      mark(name, ttl);
+      if (claims.has(name)) return false;
+      requireRoom(claims, MAX_CLAIMS);
+      claims.set(name, true, { ttl });
       return true;
     },
-    mark: async (name, ttl) => mark(name, ttl),
+    mark: async (name, ttl, at = Date.now()) =>
+      void marks.set(name, Math.max(at, marks.get(name) ?? 0), { ttl }),
+    note: async (name, ttl) => void marks.set(name, Date.now(), { ttl }),
+    async count(name, by, ttl) {
+      const count = Math.max(0, (marks.get(name) ?? 0) + by);
+      marks.set(name, count, { ttl, noUpdateTTL: true });
+      return count;
+    },
     lastMark: async (name) => marks.get(name) ?? 0,
     ping: async () => undefined,
     close: () => clearInterval(sweeper),

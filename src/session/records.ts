@@ -13,15 +13,22 @@ export interface SessionRecord {
 export interface Records {
   read(sessionId: string): Promise<SessionRecord | undefined>;
   create(sessionId: string, record: SessionRecord, ttlMs: number): Promise<void>;
-  /** Does nothing once the session has ended, so that a slow request cannot bring it back. */
-  update(sessionId: string, record: SessionRecord, ttlMs: number): Promise<void>;
+  /**
+   * Does nothing once the session has ended, so that a slow request cannot bring it back. Given the record
+   * that `read` gave, it also does nothing if the session has changed since. True if it wrote.
+   */
+  update(sessionId: string, record: SessionRecord, ttlMs: number, ifStill?: SessionRecord): Promise<boolean>;
   remove(sessionId: string): Promise<void>;
   listFor(uuid: string): Promise<SignIn[]>;
   removeFor(uuid: string): Promise<void>;
   /** True for the first caller with this name, and for no other until the time is up. */
   claim(name: string, ttlMs: number): Promise<boolean>;
-  /** Notes the present time under a name. */
-  mark(name: string, ttlMs: number): Promise<void>;
+  /** Notes when something ended: now, or at `at`. A later time that is noted already stays. Works on a full store. */
+  mark(name: string, ttlMs: number, at?: number): Promise<void>;
+  /** Notes the present time, for `lastMark`, where losing it would let nobody in. */
+  note(name: string, ttlMs: number): Promise<void>;
+  /** Adds to a count, which starts at 0 and is dropped `ttlMs` after it began. Gives the new count. */
+  count(name: string, by: 1 | -1, ttlMs: number): Promise<number>;
   /** The time last noted under a name, or 0. */
   lastMark(name: string): Promise<number>;
   ping(): Promise<void>;

@@ -1,5 +1,6 @@
 import { LRUCache } from 'lru-cache';
 import type { RedisClientType } from 'redis';
+import { type OnCall, timed } from '../base/call-event.js';
 import { digest } from '../base/digest.js';
 import { RedisConnection } from '../base/redis-connection.js';
 import type { Sealer } from '../base/seal.js';
@@ -21,6 +22,24 @@ if redis.call('PTTL', person) < tonumber(lifetime) then redis.call('PEXPIRE', pe
 
 const REMOVE_FOR = `redis.call('DEL', KEYS[1], unpack(redis.call('ZRANGE', KEYS[1], 0, -1)))`;
 
+const UPDATE = `
+local held = redis.call('GET', KEYS[1])
+if not held or (ARGV[3] ~= '' and held ~= ARGV[3]) then return 0 end
+redis.call('SET', KEYS[1], ARGV[1], 'PX', ARGV[2])
+return 1`;
+
+/** A full Redis lets a script go on once it has written, so this one deletes first. */
+const MARK = `
+local held = redis.call('GET', KEYS[1])
+redis.call('DEL', KEYS[1])
+redis.call('SET', KEYS[1], held and tonumber(held) > tonumber(ARGV[1]) and held or ARGV[1], 'PX', ARGV[2])`;
+
+const COUNT = `
+local count = math.max(0, (redis.call('GET', KEYS[1]) or 0) + ARGV[1])
+local left = redis.call('PTTL', KEYS[1])
+redis.call('SET', KEYS[1], count, 'PX', left > 0 and left or ARGV[2])
+return count`;
+
 /** A person's list outlives their sessions by this much, in case a write arrives late. */
 const LIST_GRACE_MS = 600_000;
 /** About 4,000 records. */
@@ -30,7 +49,12 @@ const MAX_OPENED_BYTES = 8 * 1024 * 1024;
  * Sessions in Redis. Values are sealed and names are hashed, so a dump holds no token, cookie or personal
  * data. connect-redis is not used: its write is unconditional, which would undo a sign-out.
  */
-export function redisRecords(options: { url: string; scope: readonly string[]; sealer: Sealer }): Records {
+export function redisRecords(options: {
+  url: string;
+  scope: readonly string[];
+  sealer: Sealer;
+  onCall?: OnCall;
+}): Records {
   const { sealer } = options;
   const connection = new RedisConnection(options.url);
   // Names do not depend on the secret, so that they outlast its rotation.
@@ -38,18 +62,22 @@ export function redisRecords(options: { url: string; scope: readonly string[]; s
   const keyOf = (kind: 'session' | 'person' | 'mark', name: string): string =>
     `${prefix}${kind}:${digest(prefix + name)}`;
 
-  const run = <T>(commands: (client: RedisClientType) => Promise<T>): Promise<T> =>
-    connection.run(commands).catch((error: unknown) => {
-      throw new UaePassError('store_unavailable', `Redis failed: ${(error as Error).message}.`);
-    });
+  const run = <T>(operation: string, commands: (client: RedisClientType) => Promise<T>): Promise<T> =>
+    timed(options.onCall, { target: 'redis', operation }, () =>
+      connection.run(commands).catch((error: unknown) => {
+        throw new UaePassError('store_unavailable', `Redis failed: ${(error as Error).message}.`);
+      }),
+    );
   const send = (...words: (string | number)[]): Promise<unknown> =>
-    run((client) => client.sendCommand(words.map(String)));
+    run(words[0] === 'GET' ? 'read' : 'write', (client) => client.sendCommand(words.map(String)));
 
   // Redis is still asked on every request. This only saves opening the very same bytes again.
   const opened = new LRUCache<string, { key: string; sealed: string; record: SessionRecord }>({
     maxSize: MAX_OPENED_BYTES,
     sizeCalculation: ({ sealed }) => sealed.length,
   });
+
+  const sealedAs = new WeakMap<SessionRecord, string>();
 
   return {
     async read(id) {
@@ -58,6 +86,7 @@ export function redisRecords(options: { url: string; scope: readonly string[]; s
       const sealed = await send('GET', key);
       if (known && known.sealed === sealed) return known.record;
       const record = openRecord(sealer, sealed, key);
+      if (record) sealedAs.set(record, sealed as string);
       opened.set(id, record && { key, sealed: sealed as string, record });
       return record;
     },
@@ -83,15 +112,16 @@ export function redisRecords(options: { url: string; scope: readonly string[]; s
         await send('SET', key, sealed, 'PX', ttlMs);
       }
     },
-    async update(id, record, ttlMs) {
+    async update(id, record, ttlMs, ifStill) {
       const key = keyOf('session', id);
-      await send('SET', key, sealRecord(sealer, record, key), 'PX', ttlMs, 'XX');
+      const expected = ifStill ? (sealedAs.get(ifStill) ?? 'unknown') : '';
+      return (await send('EVAL', UPDATE, 1, key, sealRecord(sealer, record, key), ttlMs, expected)) === 1;
     },
     async remove(id) {
       await send('DEL', keyOf('session', id));
     },
     listFor: (uuid) =>
-      run(async (client) => {
+      run('read', async (client) => {
         const keys = await client.zRange(keyOf('person', uuid), 0, -1);
         const values = keys.length > 0 ? await client.mGet(keys) : [];
         return keys.flatMap((key, index) => openRecord(sealer, values[index], key)?.signIn ?? []);
@@ -101,9 +131,13 @@ export function redisRecords(options: { url: string; scope: readonly string[]; s
     },
     claim: async (name, ttlMs) =>
       (await send('SET', keyOf('mark', name), Date.now(), 'PX', ttlMs, 'NX')) !== null,
-    async mark(name, ttlMs) {
+    async mark(name, ttlMs, at = Date.now()) {
+      await send('EVAL', MARK, 1, keyOf('mark', name), at, ttlMs);
+    },
+    async note(name, ttlMs) {
       await send('SET', keyOf('mark', name), Date.now(), 'PX', ttlMs);
     },
+    count: async (name, by, ttlMs) => Number(await send('EVAL', COUNT, 1, keyOf('mark', name), by, ttlMs)),
     lastMark: async (name) => Number(await send('GET', keyOf('mark', name))),
     async ping() {
       // A write, because a replica or a full server answers PING yet can sign nobody in.

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { Request, RequestHandler, Response } from 'express';
 import session, { type Session as ExpressSession } from 'express-session';
+import type { OnCall } from '../base/call-event.js';
 import { digest } from '../base/digest.js';
 import { failureCode } from '../base/failure-code.js';
 import { createSealer, deriveKey, type Sealer } from '../base/seal.js';
@@ -23,6 +24,7 @@ export interface SessionSettings {
   longestMs: number;
   maxSessions: number;
   redisUrl: string | undefined;
+  onCall: OnCall | undefined;
 }
 
 type Session = ExpressSession & Record<string, unknown>;
@@ -49,7 +51,7 @@ export class Sessions {
     this.#hostSlot = `uaePass:${digest(JSON.stringify(scope)).slice(0, 8)}`;
     this.#sealer = createSealer(secrets, ['session', ...scope]);
     this.records = redisUrl
-      ? redisRecords({ url: redisUrl, scope, sealer: this.#sealer })
+      ? redisRecords({ url: redisUrl, scope, sealer: this.#sealer, onCall: settings.onCall })
       : memoryRecords(settings.maxSessions);
     this.#store = new RecordStore({ records: this.records, idleMs, cookie });
     this.#middleware = session({

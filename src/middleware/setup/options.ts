@@ -46,4 +46,6 @@ export interface UaePassOptions extends ProviderOptions, EntryRules {
   onError?: (error: PageError, req: Request, res: Response, next: NextFunction) => unknown;
   /** Hears every audit event. By default, refusals and errors go to stderr as JSON. */
   onEvent?: (event: UaePassEvent) => unknown;
+  /** Also gives `onEvent` a `call` event, with its time and outcome, for each call to UAE PASS or Redis. */
+  callEvents?: boolean;
 }

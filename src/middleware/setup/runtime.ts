@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import type { OnCall } from '../../base/call-event.js';
 import { createSealer } from '../../base/seal.js';
 import { type Language, type UaePassClient, uaePassClient } from '../../protocol/client.js';
 import { ORIGINS } from '../../protocol/environments.js';
@@ -49,11 +50,15 @@ export function createRuntime(settings: Settings): Runtime {
   const page = (path: string): string => safeReturnTo(path, basePath) ?? `${basePath}/`;
 
   const { environment, providerUrl, tokenRequest, pkce, timeoutMs, fetch } = settings;
+  const onCall: OnCall | undefined = settings.callEvents
+    ? (call) => settings.onEvent?.({ time: new Date().toISOString(), ...call })
+    : undefined;
   const clientFor = (clientId: string, clientSecret: string | undefined): UaePassClient =>
     uaePassClient({
       ...{ environment, providerUrl, tokenRequest, pkce, timeoutMs, fetch, clientId, clientSecret },
       scope: settings.scope ?? scopeFor(settings),
       redirectUri: redirectUri.href,
+      onEvent: onCall,
     });
   const client = clientFor(settings.clientId, settings.clientSecret);
 
@@ -82,6 +87,7 @@ export function createRuntime(settings: Settings): Runtime {
       longestMs: longestSessionMs,
       maxSessions: settings.maxSessions,
       redisUrl: settings.redisUrl,
+      onCall,
     }),
     features: new Map(),
     messages: buildMessages(settings.messages, settings.serviceName ?? hostname),

@@ -57,6 +57,7 @@ const schema = z.strictObject({
   onSignIn: hook<UaePassOptions['onSignIn']>().optional(),
   onError: hook<UaePassOptions['onError']>().optional(),
   onEvent: hook<UaePassOptions['onEvent']>().optional(),
+  callEvents: z.boolean('must be true or false').optional(),
 });
 
 export type Settings = ReturnType<typeof withProviderDefaults<z.output<typeof schema>>> & {
