@@ -39,12 +39,6 @@ export const serverUrl = webUrl.refine((value) => {
   return url?.protocol !== 'http:' || isLoopback(url);
 }, 'must use HTTPS; plain HTTP is for loopback only');
 
-export const redisUrl = z.string('must be a URL').refine((value) => {
-  const url = URL.parse(value);
-  const strayPercent = /%(?![0-9a-f]{2})/i.test(value);
-  return url?.hostname && /^rediss?:$/.test(url.protocol) && /^(\/\d*)?$/.test(url.pathname) && !strayPercent;
-}, 'must look like redis://host:6379 or rediss://user:password@host:6380/0, with the password percent-encoded');
-
 /** One secret, or several with the newest first. */
 export const secrets = z
   .union([text, z.array(text).min(1, 'must not be empty')], 'must be text, or a list of texts')

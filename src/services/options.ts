@@ -1,9 +1,9 @@
 import { z } from 'zod';
+import { redisUrl } from '../base/redis/address.js';
 import {
   hook,
   listProblems,
   problemsOf,
-  redisUrl,
   secrets,
   serverUrl,
   type SettingProblem,

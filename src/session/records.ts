@@ -11,6 +11,8 @@ export interface SessionRecord {
 
 /** Where sessions are kept. Failures are `store_unavailable` or `store_full`. */
 export interface Records {
+  /** An id for a new session of this person, where the store gains from choosing it. Any other id works too. */
+  newId?(uuid: string): string;
   read(sessionId: string): Promise<SessionRecord | undefined>;
   create(sessionId: string, record: SessionRecord, ttlMs: number): Promise<void>;
   /**

@@ -1,6 +1,5 @@
 import { createRuntime, type Runtime } from '../../middleware/setup/runtime.js';
 import { readSettings } from '../../middleware/setup/settings.js';
-import type { UaePassError } from '../../protocol/error.js';
 import { type OpenSpp, type Service, ServiceError } from '../../services/index.js';
 import { withSimulator } from '../settings/built-in-simulator.js';
 import { cautionsFor } from '../settings/cautions.js';
@@ -9,6 +8,7 @@ import { EXIT } from '../failure.js';
 import { describeServiceError, SERVICE_NAMES, type ServiceName } from '../settings/services-config.js';
 import type { Env } from '../settings/variables.js';
 import { checkRegistration, checkSecret } from './check-client.js';
+import { checkRedis } from './check-redis.js';
 import { fail, type Finding, ok, warn } from './finding.js';
 
 export async function doctor(variables: Env): Promise<number> {
@@ -46,12 +46,7 @@ async function* findings(config: Config, env: Env, runtime: Runtime): AsyncGener
     if (!registration.conclusive) yield await checkSecret(check);
   }
 
-  if (settings.redisUrl) {
-    yield await runtime.sessions.records.ping().then(
-      () => ok('Redis takes writes.'),
-      (error: unknown) => fail(`${(error as UaePassError).message} ${(error as UaePassError).hint}`),
-    );
-  }
+  yield* checkRedis(runtime);
   for (const name of SERVICE_NAMES) {
     const { create, simulated } = config.services[name];
     if (create && !simulated) yield await checkService(name, create());

@@ -1,14 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { z } from 'zod';
-import {
-  hook,
-  redisUrl,
-  secrets,
-  type SettingProblem,
-  text,
-  webUrl,
-  wholeNumber,
-} from '../../base/setting-checks.js';
+import { redisUrl } from '../../base/redis/address.js';
+import { hook, secrets, type SettingProblem, text, webUrl, wholeNumber } from '../../base/setting-checks.js';
 import { SCOPES, TRIAL_CLIENT } from '../../protocol/environments.js';
 import {
   checked,

@@ -1,0 +1,53 @@
+import { z } from 'zod';
+
+export interface Endpoint {
+  host: string;
+  port: number;
+}
+
+/** What a `redisUrl` says. */
+export interface RedisAddress {
+  /** One server, or the sentinels. */
+  endpoints: Endpoint[];
+  /** The name under which the sentinels know the primary. */
+  primaryName?: string;
+  tls: boolean;
+  username?: string;
+  password?: string;
+  database?: number;
+}
+
+// URL() cannot read a list of hosts.
+const SHAPE = /^(rediss?)(\+sentinel)?:\/\/([^/?#]*@)?([^/?#]+)(.*)$/i;
+
+export function parseRedisUrl(text: string): RedisAddress | undefined {
+  const [, scheme = '', sentinel, credentials = '', hosts = '', rest = ''] = SHAPE.exec(text.trim()) ?? [];
+  const urls = hosts.split(',').map((host) => URL.parse(`redis://${credentials}${host}${rest}`));
+  const [first] = urls;
+  if (!first || !urls.every((url): url is URL => Boolean(url?.hostname))) return undefined;
+  const path = first.pathname.slice(1);
+  if (sentinel ? !/^[^/]+$/.test(path) || first.search : !/^\d*$/.test(path) || urls.length > 1)
+    return undefined;
+  try {
+    return {
+      endpoints: urls.map(({ hostname, port }) => ({
+        host: hostname.replace(/^\[|\]$/g, ''),
+        port: Number(port || (sentinel ? 26379 : 6379)),
+      })),
+      primaryName: sentinel && decodeURIComponent(path),
+      tls: scheme.toLowerCase() === 'rediss',
+      username: decodeURIComponent(first.username) || undefined,
+      password: decodeURIComponent(first.password) || undefined,
+      database: !sentinel && path ? Number(path) : undefined,
+    };
+  } catch {
+    return undefined; // A stray percent sign.
+  }
+}
+
+export const redisUrl = z
+  .string('must be a URL')
+  .refine(
+    (value) => parseRedisUrl(value),
+    'must look like redis://host:6379, rediss://user:password@host:6380/0 or redis+sentinel://host:26379,host:26379/name, with the password percent-encoded',
+  );
