@@ -11,9 +11,14 @@ Options for serve, doctor and token:
   --environment <name>    simulator, staging or production. Overrides UAEPASS_ENV.
   --settings <file>       Read variables from this file instead of ./.env. The real environment wins.
 
+Options for doctor:
+  --live                  Sign in on staging, and find out how UAE PASS behaves. Not for production.
+  --report <file>         With --live: save what it saw as JSON, with nothing personal or secret in it.
+
 Options for simulator:
   --port <number>         Default 4000, on 127.0.0.1.
   --config <file>         JSON with "clients" and "people".
+  --like <file>           Behave as UAE PASS did in this report from doctor --live.
 
   -h, --help              Show this.
   -v, --version           Show the version.

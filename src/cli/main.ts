@@ -11,6 +11,9 @@ const OPTIONS = {
   settings: { type: 'string' },
   port: { type: 'string' },
   config: { type: 'string' },
+  like: { type: 'string' },
+  live: { type: 'boolean' },
+  report: { type: 'string' },
   help: { type: 'boolean', short: 'h' },
   version: { type: 'boolean', short: 'v' },
 } as const;
@@ -32,12 +35,17 @@ const COMMANDS: Partial<Record<string, Command>> = {
     run: async (values) => (await import('./serve/serve.js')).serve(loadEnv(values)),
   },
   simulator: {
-    options: ['port', 'config'],
+    options: ['port', 'config', 'like'],
     run: async (values) => (await import('./simulator.js')).runSimulator(values),
   },
   doctor: {
-    options: SETTINGS,
-    run: async (values) => (await import('./doctor/doctor.js')).doctor(loadEnv(values)),
+    options: [...SETTINGS, 'live', 'report'],
+    run: async (values) => {
+      if (values.live)
+        return (await import('./doctor/live/command.js')).runLiveCheck(loadEnv(values), values);
+      if (values.report !== undefined) throw misuse('--report needs --live.');
+      return (await import('./doctor/doctor.js')).doctor(loadEnv(values));
+    },
   },
   token: {
     options: SETTINGS,

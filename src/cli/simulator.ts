@@ -8,7 +8,7 @@ const DEFAULT_PORT = 4000;
 
 export async function runSimulator({ port, config }: { port?: string; config?: string }): Promise<number> {
   const options: SimulatorOptions = { port: DEFAULT_PORT, ...(config && readJson(config)) };
-  if (port !== undefined) options.port = /^\d+$/.test(port) ? Number(port) : NaN;
+  if (port !== undefined) options.port = readPort(port);
   const settings = check(options);
   const simulator = await startSimulator(settings).catch((error: unknown) => {
     throw listenFailure(error, `127.0.0.1:${settings.port}`, '--port');
@@ -30,6 +30,11 @@ export async function runSimulator({ port, config }: { port?: string; config?: s
   await stopped;
   await simulator.close();
   return EXIT.ok;
+}
+
+function readPort(text: string): number {
+  if (/^\d+$/.test(text) && Number(text) <= 65_535) return Number(text);
+  throw new Failure(`--port takes a number from 0 to 65535, as in: simulator --port ${DEFAULT_PORT}`);
 }
 
 function check(options: SimulatorOptions): Required<SimulatorOptions> {

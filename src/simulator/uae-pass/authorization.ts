@@ -35,7 +35,7 @@ function errorIn({ client, query }: Authorization): string | undefined {
   const challenge = query.get('code_challenge');
   const wrong =
     hasRepeats(query) ||
-    !query.get('acr_values')?.startsWith('urn:') ||
+    query.get('acr_values')?.startsWith('urn:') === false ||
     (client.face && !query.get('username')) ||
     (challenge !== null && (query.get('code_challenge_method') !== 'S256' || !/^[\w-]{43}$/.test(challenge)));
   return wrong ? 'invalid_request' : undefined;

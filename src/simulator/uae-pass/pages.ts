@@ -62,11 +62,16 @@ function describe(key: string, person: SimulatorPerson, language: Language): { l
   const text: Partial<Record<string, string>> = MESSAGES[language];
   const nameIn = (script: string): string =>
     [person[`firstname${script}`], person[`lastname${script}`]].join(' ').replace(/\s+/g, ' ').trim();
-  const kind =
-    person.profileType === '2' ? 'visitor' : person.nationalityEN === 'ARE' ? 'national' : 'resident';
   const level = typeof person.userType === 'string' ? person.userType : '';
   return {
     label: nameIn(language.toUpperCase()) || nameIn('EN') || key,
-    note: [text[kind], level, text[level]].filter(Boolean).join(' · '),
+    note: [text[kindOf(person)], level, text[level]].filter(Boolean).join(' · '),
   };
+}
+
+/** At SOP1 nothing is verified, so without `profileType` nobody knows where the person lives. */
+function kindOf({ profileType, userType, nationalityEN, idn }: SimulatorPerson): string {
+  if (profileType === '2' || (userType === 'SOP3' && !profileType && !idn)) return 'visitor';
+  if (userType === 'SOP1') return profileType ? 'resident' : 'unknownKind';
+  return nationalityEN === 'ARE' ? 'national' : 'resident';
 }

@@ -49,7 +49,7 @@ export function createProvider({ clients, people, slowMs }: Required<SimulatorOp
   };
 }
 
-/** The Emirates ID, or for someone who has none the mobile or email. */
+/** What a face check may name a person by. */
 export function usernamesOf({ idn, mobile, email }: SimulatorPerson): string[] {
-  return (idn ? [idn] : [mobile, email]).filter((value) => typeof value === 'string');
+  return [idn, mobile, email].filter((value) => typeof value === 'string');
 }

@@ -65,6 +65,28 @@ describe('authorize', () => {
     ]);
   });
 
+  it('takes a request with no acr_values', async () => {
+    const without = query();
+    without.delete('acr_values');
+    expect((await (await start()).browser.get(`/oauth2/authorize?${without}`)).status).toBe(200);
+  });
+
+  it.each(['idn', 'email', 'mobile'])(
+    "takes a resident's %s as the username of a face check",
+    async (claim) => {
+      const simulator = await testSimulator();
+      const face = query({ client_id: 'simulator_face', username: PEOPLE.resident[claim] });
+      expect(simulator.authorize(`${simulator.url}/idshub/authorize?${face}`)).toContain('code=');
+    },
+  );
+
+  it('does not call an SOP1 person with no profileType a resident', async () => {
+    const { url } = await testSimulator({ clients, people: { one: { uuid: '1', userType: 'SOP1' } } });
+    expect((await visitor(url).get(`/oauth2/authorize?${query()}`)).text).toContain(
+      'Residence not known · SOP1',
+    );
+  });
+
   it('has an error page that says it is a simulator and escapes what it shows', async () => {
     const { text } = await (await start()).browser.get(`${ERROR}%3Cb%3E&oauthErrorMsg=callback.not.match`);
     expect(text).toMatch(/This is not UAE PASS[^]*&lt;b&gt;: callback.not.match/);
