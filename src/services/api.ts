@@ -1,8 +1,9 @@
 import { randomUUID } from 'node:crypto';
+import { type CallEvent, timed } from '../base/call-event.js';
 import { type Outbound, type OutboundError, readCapped, type Reply, withinLimit } from '../base/outbound.js';
 import type { Dialect } from './dialect.js';
 import { ServiceError } from './error.js';
-import { type Call, refused, unanswered } from './failures.js';
+import { type Call, codeFor, refused, unanswered } from './failures.js';
 import { keepWith } from './keep-alive.js';
 import type { Settings } from './options.js';
 import { Pause } from './pause.js';
@@ -49,7 +50,7 @@ export class Api {
       init.signal?.throwIfAborted();
       if (this.#pause) await unlessAborted(this.#pause.respect());
       const token = await unlessAborted(keeper.current());
-      const exchange = await this.#send(url, init, token);
+      const exchange = await this.#sendAndReport(url, init, token);
 
       if (exchange.response.status === 429) {
         const error = refused(exchange.call, await this.#replyOf(exchange));
@@ -86,6 +87,27 @@ export class Api {
     if (url?.origin === new URL(settings.baseUrl).origin && !url.username && !url.password) return url.href;
     const message = `The URL is not on the origin that is configured for ${dialect.name}.`;
     throw new ServiceError({ service: dialect.name, code: 'wrong_origin', message });
+  }
+
+  /** A refusal is returned to the caller, but the event counts it as a failure. */
+  #sendAndReport(url: string, init: RequestInit, token: Token): Promise<Exchange> {
+    const {
+      dialect,
+      settings: { onEvent },
+    } = this.#parts;
+    let refusal: string | undefined;
+    const report = (event: CallEvent): unknown =>
+      onEvent?.({
+        ...event,
+        failure: event.failure && init.signal?.aborted ? 'aborted' : (event.failure ?? refusal),
+      });
+    return timed(onEvent && report, { target: dialect.target, operation: 'api' }, async () => {
+      const exchange = await this.#send(url, init, token);
+      const { call, response, stale } = exchange;
+      if (stale) refusal = 'token_rejected';
+      else if (response.status >= 400) refusal = codeFor(call, response.status);
+      return exchange;
+    });
   }
 
   async #send(url: string, init: RequestInit, token: Token): Promise<Exchange> {

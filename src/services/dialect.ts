@@ -4,6 +4,8 @@ import type { OutboundRequest } from '../base/outbound.js';
 /** All that differs between services. Anything left out is as in RFC 6749 and RFC 6750. */
 export interface Dialect {
   name: string;
+  /** Its name in events. */
+  target: string;
   tokenUrl: string;
   tokenRequest: OutboundRequest;
   /** Puts a token reply under the standard names: `access_token`, `expires_in`, `scope` and `error`. */

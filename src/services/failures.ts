@@ -46,7 +46,7 @@ export function refused(call: Call, reply: Reply, code = codeFor(call, reply.sta
   });
 }
 
-function codeFor({ what }: Call, status: number): ServiceErrorCode {
+export function codeFor({ what }: Call, status: number): ServiceErrorCode {
   if (status === 429) return 'rate_limited';
   if (status >= 500 || status === 408) return 'unavailable';
   if (status === 401) return what === 'API call' ? 'token_rejected' : 'credentials_rejected';

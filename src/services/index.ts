@@ -5,6 +5,7 @@ export { openSpp } from './dialects/open-spp.js';
 export { ripple } from './dialects/ripple.js';
 export { ServiceError } from './error.js';
 
+export type { CallEvent } from '../base/call-event.js';
 export type { ClientCredentialsOptions } from './dialects/client-credentials.js';
 export type { OpenCrvsOptions } from './dialects/open-crvs.js';
 export type { Identifier, Individual, IndividualPage } from './dialects/open-spp-individuals.js';

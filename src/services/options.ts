@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import type { OnCall } from '../base/call-event.js';
 import { redisUrl } from '../base/redis/address.js';
 import {
   hook,
@@ -27,6 +28,8 @@ export interface ServiceOptions {
   secret?: string | readonly string[];
   /** Your own fetch, for token requests and API calls. */
   fetch?: typeof fetch;
+  /** Hears the time and outcome of each token request and API call. */
+  onEvent?: OnCall;
 }
 
 const common = z.strictObject({
@@ -38,6 +41,7 @@ const common = z.strictObject({
   redisUrl: redisUrl.optional(),
   secret: secrets.optional(),
   fetch: hook<typeof fetch>().optional(),
+  onEvent: hook<OnCall>().optional(),
 });
 
 export type Settings = z.output<typeof common>;

@@ -1,3 +1,4 @@
+import { timed } from '../base/call-event.js';
 import { createOutbound } from '../base/outbound.js';
 import { Api } from './api.js';
 import type { Dialect } from './dialect.js';
@@ -30,14 +31,17 @@ export interface Service {
 
 /** The core, for one dialect. `api` is for a dialect's own typed calls. */
 export function createService(dialect: Dialect, settings: Settings): { service: Service; api: Api } {
-  const { clientSecret, timeoutMs, redisUrl } = settings;
+  const { clientSecret, timeoutMs, redisUrl, onEvent } = settings;
   const outbound = createOutbound(settings);
   const secret = settings.secret?.[0];
   const { headers, body = '' } = dialect.tokenRequest;
   const identity = [dialect.name, dialect.tokenUrl, headers.authorization ?? '', body];
   const shared = redisUrl && secret ? new SharedToken({ url: redisUrl, secret, identity }) : undefined;
   const keeper = new TokenKeeper({
-    request: () => requestToken({ dialect, outbound, clientSecret }),
+    request: () =>
+      timed(onEvent, { target: dialect.target, operation: 'token' }, () =>
+        requestToken({ dialect, outbound, clientSecret }),
+      ),
     pace: dialect.scarceTokens ? 'scarce' : 'usual',
     timeoutMs,
     shared,

@@ -189,6 +189,31 @@ describe.each(Object.keys(DIALECTS))('%s', (title) => {
     expect(shown(error)).not.toMatch(/hush|token-1/);
   });
 
+  it('tells onEvent of each token request and API call, and counts a refusal as a failure', async () => {
+    const events = [];
+    const { service, mock } = await start({ onEvent: (event) => Promise.reject(events.push(event)) });
+    mock.revoked = 1;
+    await service.fetch('/a');
+    mock.onCall = mock.onToken = json(503, {});
+    await service.fetch('/a');
+    mock.onCall = (req) => req.socket.destroy();
+    await failure(service.fetch('/a', { method: 'POST' }));
+    travel(10 * MINUTE);
+    await failure(service.token());
+    const { target } = DIALECTS[title];
+    expect(events).toEqual(
+      [
+        ['token'],
+        ['api', 'token_rejected'],
+        ['token'],
+        ['api'],
+        ['api', 'unavailable'],
+        ['api', 'unavailable'],
+        ['token', 'unavailable'],
+      ].map(([operation, failure]) => ({ type: 'call', target, operation, failure, ms: expect.any(Number) })),
+    );
+  });
+
   it('shows no secret or token in the client or a response', async () => {
     const { service, mock } = await start();
     mock.onCall = json(200, {});

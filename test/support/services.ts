@@ -17,29 +17,33 @@ const unauthorized = json(401, {});
 export const DIALECTS = {
   'OpenCRVS 1.x': {
     make: (options) => openCrvs({ version: 1, ...options }),
+    target: 'opencrvs',
     issue: asJwt,
     stale: json(200, { errors: [{ extensions: { code: 'UNAUTHENTICATED' } }] }),
   },
   'OpenCRVS 2.x': {
     make: (options) => openCrvs({ version: 2, ...options }),
+    target: 'opencrvs',
     issue: asJwt,
     stale: unauthorized,
   },
   Horus: {
     make: horus,
+    target: 'horus',
     issue: (name, seconds) => ({
       code: 200000,
       content: { accessToken: name, tokenType: 'bearer', expiresIn: `${seconds}s` },
     }),
     stale: json(403, { code: 403 }),
   },
-  OpenSPP: { make: openSpp, issue: standard, stale: unauthorized },
+  OpenSPP: { make: openSpp, target: 'openspp', issue: standard, stale: unauthorized },
   Ripple: {
     make: (options) => ripple({ environment: 'test', tenantId: 'tenant', ...options }),
+    target: 'ripple',
     issue: standard,
     stale: unauthorized,
   },
-  'RFC 6749': { make: clientCredentials, issue: standard, stale: unauthorized },
+  'RFC 6749': { make: clientCredentials, target: 'client-credentials', issue: standard, stale: unauthorized },
 };
 
 /** `token-1`, whether it is the whole token or the start of a JWT. */

@@ -33,7 +33,7 @@ export function clientCredentials(options: ClientCredentialsOptions): Service {
     settings.authentication === 'basic'
       ? postForm(fields, basic(formEncode(clientId), formEncode(clientSecret)))
       : postForm({ ...fields, client_id: clientId, client_secret: clientSecret });
-  return createService({ name, tokenUrl, tokenRequest }, settings).service;
+  return createService({ name, target: 'client-credentials', tokenUrl, tokenRequest }, settings).service;
 }
 
 /** RFC 6749, section 2.3.1. */

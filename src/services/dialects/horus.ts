@@ -15,6 +15,7 @@ export function horus(options: ServiceOptions): Service {
   const { baseUrl, clientId, clientSecret } = settings;
   const dialect: Dialect = {
     name,
+    target: 'horus',
     tokenUrl: settings.tokenUrl ?? `${baseUrl}/v1/nonspec/oauth2/auth/server`,
     tokenRequest: postJson({ grantType: 'client_credentials', clientId, clientSecret }),
     standardise,

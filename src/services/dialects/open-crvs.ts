@@ -33,9 +33,10 @@ export function openCrvs(options: OpenCrvsOptions): Service {
   });
   const dialect: Dialect =
     settings.version === 2
-      ? { name, tokenUrl, tokenRequest: form }
+      ? { name, target: 'opencrvs', tokenUrl, tokenRequest: form }
       : {
           name,
+          target: 'opencrvs',
           tokenUrl: `${tokenUrl}?${form.body ?? ''}`,
           tokenRequest: { method: 'POST', headers: { accept: 'application/json' } },
           isStale: isUnauthenticated,

@@ -37,7 +37,14 @@ export function openSpp(options: OpenSppOptions): OpenSpp {
     basic: postForm(grant, basic(clientId, clientSecret)), // Raw: OpenSPP does not percent-decode it.
   };
   const tokenRequest = requests[settings.authentication];
-  const dialect: Dialect = { name, tokenUrl, tokenRequest, standardise, scarceTokens: true };
+  const dialect: Dialect = {
+    name,
+    target: 'openspp',
+    tokenUrl,
+    tokenRequest,
+    standardise,
+    scarceTokens: true,
+  };
   const { service, api } = createService(dialect, settings);
 
   async function granted(scope: string): Promise<boolean | undefined> {

@@ -39,7 +39,7 @@ export function ripple(options: RippleOptions): Service {
     audience: settings.audience ?? `urn:ripplexcurrent-${environment ?? ''}:${tenantId}`,
   });
   const tokenUrl = settings.tokenUrl ?? `${issuer}/oauth/token`;
-  return createService({ name, tokenUrl, tokenRequest }, settings).service;
+  return createService({ name, target: 'ripple', tokenUrl, tokenRequest }, settings).service;
 }
 
 function environmentOf({ environment, audience }: RippleOptions): RippleOptions['environment'] {
