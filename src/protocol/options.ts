@@ -1,12 +1,12 @@
 import { z } from 'zod';
 import {
+  credential,
   hook,
   listProblems,
   oneOf,
   problemsOf,
   serverUrl,
   type SettingProblem,
-  text,
   wholeNumber,
 } from '../base/setting-checks.js';
 import { type Environment, ENVIRONMENTS, ORIGINS, TRIAL_CLIENT } from './environments.js';
@@ -35,13 +35,16 @@ export interface ProviderOptions {
   fetch?: typeof fetch;
 }
 
-export const clientId = text.regex(/^[^\s:]*$/, 'must have no space or colon');
-export const scope = text.regex(/^[\x20\x21\x23-\x5b\x5d-\x7e]*$/, 'must be scope names with spaces between');
+export const clientId = credential.regex(/^[^\s:]*$/, 'must have no space or colon');
+export const scope = credential.regex(
+  /^[\x20\x21\x23-\x5b\x5d-\x7e]*$/,
+  'must be scope names with spaces between',
+);
 
 export const providerShape = {
   environment: oneOf(ENVIRONMENTS),
   clientId: clientId.optional(),
-  clientSecret: text.optional(),
+  clientSecret: credential.optional(),
   providerUrl: serverUrl.refine((url) => !/\/idshub\b/.test(url), 'must stop before /idshub').optional(),
   tokenRequest: oneOf(TOKEN_REQUESTS).default('multipart'),
   pkce: z.boolean('must be true or false').default(true),
@@ -49,6 +52,8 @@ export const providerShape = {
   timeoutMs: wholeNumber(1, 60_000).default(5000),
   fetch: hook<typeof fetch>().optional(),
 };
+
+const isTrial = (value: unknown): boolean => credential.safeParse(value).data === TRIAL_CLIENT;
 
 /** Rules between settings. They read the raw options, so that they are reported along with every other fault. */
 export function providerProblems(options: Partial<ProviderOptions>): SettingProblem[] {
@@ -58,7 +63,7 @@ export function providerProblems(options: Partial<ProviderOptions>): SettingProb
     environment === 'staging' && options.clientId === undefined && options.clientSecret === undefined;
   if (!trial && environment && ENVIRONMENTS.includes(environment)) {
     if (options.clientId === undefined) problems.push({ setting: 'clientId', message: 'is required' });
-    if (options.clientSecret === undefined && options.clientId !== TRIAL_CLIENT) {
+    if (options.clientSecret === undefined && !isTrial(options.clientId)) {
       problems.push({ setting: 'clientSecret', message: 'is required' });
     }
   }
@@ -67,7 +72,7 @@ export function providerProblems(options: Partial<ProviderOptions>): SettingProb
   }
   if (environment === 'production') {
     const url = URL.parse(options.providerUrl ?? '');
-    if (options.clientId === TRIAL_CLIENT || options.clientSecret === TRIAL_CLIENT) {
+    if (isTrial(options.clientId) || isTrial(options.clientSecret)) {
       problems.push({ setting: 'clientId', message: 'must not be the trial client in production' });
     }
     if (url?.protocol === 'http:' || ORIGINS.staging.some((origin) => origin === url?.origin)) {
