@@ -1,10 +1,23 @@
+import { isUnexpanded, UNEXPANDED } from '../../base/unexpanded.js';
 import type { Config } from './config.js';
-import { type Env, misspelt } from './variables.js';
+import { misspelt, nearMisses } from './near-miss.js';
+import { type Env, SECRETS, WARNINGS } from './variables.js';
 
 /** Settings that are allowed, but seldom meant. Each says what to change. */
 export function cautionsFor({ auth, trustProxy, services }: Config, env: Env): string[] {
   const production = auth.environment === 'production';
+  const [, root, ending] =
+    /^(.*?\/\/.+?)((?:\/auth)?\/callback|\/auth(?:\/login)?)\/?$/.exec(auth.baseUrl) ?? [];
   const cautions: [applies: boolean, text: string][] = [
+    [
+      !!ending,
+      `BASE_URL ends in ${ending ?? ''}, and our own paths are added after that. Did you mean BASE_URL=${root ?? ''}?`,
+    ],
+    [isUnexpanded(env.SESSION_SECRET ?? ''), `SESSION_SECRET ${UNEXPANDED}.`],
+    ...SECRETS.map((name): [boolean, string] => [
+      /^(["']).*\1$/.test(env[name]?.trim() ?? ''),
+      `${name} is in quotes, which are taken as part of it. "docker run --env-file" does not remove them.`,
+    ]),
     [
       new URL(auth.baseUrl).protocol === 'https:' && !trustProxy,
       'BASE_URL is HTTPS but TRUST_PROXY is off, so nobody can sign in. Set TRUST_PROXY to the number of proxies.',
@@ -22,7 +35,11 @@ export function cautionsFor({ auth, trustProxy, services }: Config, env: Env): s
       'Outside production anyone can claim any Emirates ID. Point OPENSPP_URL at a registry with test data only.',
     ],
   ];
-  // In .env these are errors. Here they may be a platform's own, such as Kubernetes's UAEPASS_PORT.
-  const unknown = misspelt(Object.keys(env)).map(({ setting, message }) => `${setting} ${message}.`);
-  return [...unknown, ...cautions.filter(([applies]) => applies).map(([, text]) => text)];
+  // In .env a misspelt name is an error. Here it may be a platform's own, such as Kubernetes's UAEPASS_PORT.
+  const names = Object.keys(env).filter((name) => env[name]?.trim());
+  const odd = [...(env[WARNINGS] ?? []), ...misspelt(names), ...nearMisses(names)];
+  return [
+    ...odd.map(({ setting, message }) => `${setting} ${message}`),
+    ...cautions.filter(([applies]) => applies).map(([, text]) => text),
+  ];
 }

@@ -1,6 +1,7 @@
 import type { z } from 'zod';
 import { middlewareMessages } from '../../app/messages/index.js';
 import { problemsOf, type SettingProblem } from '../../base/setting-checks.js';
+import { isUnexpanded, UNEXPANDED } from '../../base/unexpanded.js';
 import type { UaePassOptions } from '../../middleware/setup/options.js';
 import { readSettings } from '../../middleware/setup/settings.js';
 import { UaePassError } from '../../protocol/error.js';
@@ -8,7 +9,7 @@ import { CLIENTS } from '../../simulator/options.js';
 import { appSettings } from './app-settings.js';
 import { stopOn } from '../failure.js';
 import { planService, SERVICE_NAMES, type ServiceName, type ServicePlan } from './services-config.js';
-import { APP, asVariables, AUTH, type Env, optionsFrom } from './variables.js';
+import { APP, asVariables, AUTH, type Env, optionsFrom, unexpandedIn, VARIABLES } from './variables.js';
 
 /** Stands for the built-in simulator until it is listening and has a port. */
 const UNSTARTED_SIMULATOR = 'http://127.0.0.1:1';
@@ -22,6 +23,14 @@ export interface Config extends z.output<typeof appSettings> {
 
 /** Reads every setting, or stops with every problem listed under its variable's name. */
 export function readConfig(env: Env): Config {
+  const { config, problems } = read(env);
+  stopOn(problems);
+  return config;
+}
+
+export const settingProblems = (env: Env): SettingProblem[] => read(env).problems;
+
+function read(env: Env): { config: Config; problems: SettingProblem[] } {
   const own = optionsFrom(env, APP);
   const app = appSettings.safeParse(own);
   const given = optionsFrom(env, AUTH) as Partial<UaePassOptions>;
@@ -31,22 +40,26 @@ export function readConfig(env: Env): Config {
 
   const plans = SERVICE_NAMES.map((name) => [name, planService(env, name, auth)] as const);
   const messages = middlewareMessages(appSettings.shape.messages.safeParse(own.messages).data);
+  const unexpanded = unexpandedIn(env, VARIABLES);
+  if (auth.environment === 'production' && isUnexpanded(env.SESSION_SECRET ?? '')) {
+    unexpanded.push({ setting: AUTH.secret[0], message: UNEXPANDED });
+  }
   const problems = [
     ...asVariables([...problemsOf(app.error), ...authProblems({ ...auth, messages })], { ...APP, ...AUTH }),
     ...plans.flatMap(([, plan]) => (plan.simulated ? [] : plan.problems)).filter(isServicesOwn),
-  ];
+  ].filter(({ setting }) => !unexpanded.some((other) => other.setting === setting));
   // The simulator lets anyone in as anyone, so a deployment never gets it by default.
   if (env.NODE_ENV?.trim().toLowerCase() === 'production' && !given.environment) {
     problems.unshift({ setting: 'UAEPASS_ENV', message: 'is required when NODE_ENV is production' });
   }
-  stopOn(problems);
 
-  return {
+  const config = {
     ...(app.data as z.output<typeof appSettings>),
     auth,
     services: Object.fromEntries(plans) as Config['services'],
     needsSimulator: auth.providerUrl === UNSTARTED_SIMULATOR,
   };
+  return { config, problems: [...unexpanded, ...problems] };
 }
 
 /** The secret and Redis are shared with the middleware, which has reported them. */

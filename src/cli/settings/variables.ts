@@ -1,6 +1,13 @@
 import type { SettingProblem } from '../../base/setting-checks.js';
+import { isUnexpanded, UNEXPANDED } from '../../base/unexpanded.js';
 
-export type Env = Readonly<Record<string, string | undefined>>;
+/** What was odd about where the variables came from. It travels with them, to be shown among the cautions. */
+export const WARNINGS = Symbol('warnings');
+
+export interface Env {
+  readonly [name: string]: string | undefined;
+  readonly [WARNINGS]?: readonly SettingProblem[];
+}
 
 /** Each option, with its variable and how to read the text. What cannot be read is passed on, to be refused. */
 export type Table = Record<string, readonly [variable: string, read?: (text: string) => unknown]>;
@@ -74,11 +81,16 @@ export const SERVICES = {
   }),
 };
 
-export const VARIABLES = new Set(
+const NAMES = new Set(
   [AUTH, APP, ...Object.values(SERVICES)].flatMap((table: Table) =>
     Object.values(table).map(([name]) => name),
   ),
 );
+
+/** Each may be given as `<NAME>_FILE` instead. The two URLs can hold a password. */
+export const SECRETS = [...[...NAMES].filter((name) => name.endsWith('_SECRET')), 'REDIS_URL', 'HTTPS_PROXY'];
+export const VARIABLES = new Set([...NAMES, ...SECRETS.map((name) => `${name}_FILE`)]);
+export const ENTRY_RULES = [AUTH.minLevel[0], AUTH.visitors[0], AUTH.nationalsOnly[0]];
 
 /** The options whose variables are set. An empty variable counts as unset. */
 export function optionsFrom(env: Env, table: Table): Record<string, unknown> {
@@ -90,6 +102,13 @@ export function optionsFrom(env: Env, table: Table): Record<string, unknown> {
   );
 }
 
+/** Variables that hold the recipe for a value. The session secret has rules of its own, by environment. */
+export function unexpandedIn(env: Env, names: Iterable<string>): SettingProblem[] {
+  return [...names]
+    .filter((name) => name !== AUTH.secret[0] && isUnexpanded(env[name] ?? ''))
+    .map((setting) => ({ setting, message: UNEXPANDED }));
+}
+
 /** The same problems, under the names that the person set. */
 export function asVariables(problems: readonly SettingProblem[], table: Table): SettingProblem[] {
   return problems.map(({ setting, message }) => {
@@ -97,12 +116,4 @@ export function asVariables(problems: readonly SettingProblem[], table: Table): 
     const part = option === 'messages' && within.length > 0 ? `: ${within.join('.')}` : '';
     return { setting: (table[option]?.[0] ?? option) + part, message };
   });
-}
-
-/** A misspelt rule would otherwise be dropped in silence, and let in people whom it was meant to keep out. */
-export function misspelt(names: readonly string[]): SettingProblem[] {
-  const ours = (name: string): boolean => /^UAE_?PASS/i.test(name) || VARIABLES.has(name.toUpperCase());
-  return names
-    .filter((name) => ours(name) && !VARIABLES.has(name))
-    .map((setting) => ({ setting, message: 'is not a known variable; .env.example lists them' }));
 }
