@@ -1,14 +1,19 @@
 import { startSimulator } from '../simulator/index.js';
-import { readOptions, type SimulatorOptions } from '../simulator/options.js';
+import { type CheckedOptions, readOptions, type SimulatorOptions } from '../simulator/options.js';
 import { EXIT, Failure, listenFailure } from './failure.js';
 import { stopSignal } from './shutdown.js';
 import { readJson } from './text-file.js';
 
 const DEFAULT_PORT = 4000;
 
-export async function runSimulator({ port, config }: { port?: string; config?: string }): Promise<number> {
+export async function runSimulator({
+  port,
+  config,
+  like,
+}: Partial<Record<'port' | 'config' | 'like', string>>): Promise<number> {
   const options: SimulatorOptions = { port: DEFAULT_PORT, ...(config && readJson(config)) };
   if (port !== undefined) options.port = readPort(port);
+  if (like !== undefined) options.like = readJson(like);
   const settings = check(options);
   const simulator = await startSimulator(settings).catch((error: unknown) => {
     throw listenFailure(error, `127.0.0.1:${settings.port}`, '--port');
@@ -18,6 +23,7 @@ export async function runSimulator({ port, config }: { port?: string; config?: s
   const lines = [
     `The simulator is at ${simulator.url}`,
     'It is not UAE PASS. Its paths are /idshub/authorize, token, userinfo, introspect and logout.',
+    ...(like === undefined ? [] : [`It behaves as ${like} says.`]),
     `People: ${Object.keys(settings.people).join(', ')}`,
     // A secret from a file might be a real one.
     ...settings.clients.map(
@@ -37,7 +43,7 @@ function readPort(text: string): number {
   throw new Failure(`--port takes a number from 0 to 65535, as in: simulator --port ${DEFAULT_PORT}`);
 }
 
-function check(options: SimulatorOptions): Required<SimulatorOptions> {
+function check(options: SimulatorOptions): CheckedOptions {
   try {
     return readOptions(options);
   } catch (error) {

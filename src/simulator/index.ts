@@ -4,4 +4,5 @@ export type { FaceOutcome } from './uae-pass/authorization.js';
 export type { SimulatorClient, SimulatorOptions } from './options.js';
 export type { SimulatorPerson } from './people.js';
 export type { SimulatorFault } from './uae-pass/provider.js';
+export type { Like, LiveReport } from './report.js';
 export type { Simulator } from './start.js';

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { PEOPLE, type SimulatorPerson } from './people.js';
+import { type Like, readLike } from './report.js';
 
 export interface SimulatorClient {
   id: string;
@@ -19,7 +20,11 @@ export interface SimulatorOptions {
   people?: Record<string, SimulatorPerson>;
   /** How long the `slow` fault holds the token reply. Default 8000, which is past the default time limit. */
   slowMs?: number;
+  /** A parsed report from `doctor --live`, or some of its answers. The simulator then behaves as they say. */
+  like?: Like;
 }
+
+export type CheckedOptions = Required<Omit<SimulatorOptions, 'like'>> & Pick<SimulatorOptions, 'like'>;
 
 export const CLIENTS = {
   web: { id: 'simulator_web', secret: 'simulator_web_secret' },
@@ -49,8 +54,8 @@ const schema = z.strictObject({
   slowMs: z.int().min(0).max(600_000).default(8000),
 });
 
-export function readOptions(options: SimulatorOptions): Required<SimulatorOptions> {
+export function readOptions({ like, ...options }: SimulatorOptions): CheckedOptions {
   const result = schema.safeParse(options);
   if (!result.success) throw new TypeError(`Wrong simulator options:\n${z.prettifyError(result.error)}`);
-  return result.data;
+  return { ...result.data, like: like === undefined ? undefined : readLike(like) };
 }

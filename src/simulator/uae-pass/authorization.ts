@@ -1,10 +1,13 @@
+import type { Behaviour } from './behaviour.js';
 import type { SimulatorClient } from '../options.js';
 import type { SimulatorPerson } from '../people.js';
-import { CODE_SECONDS, PROFILE_SCOPES, type Provider, type SimulatorFault, usernamesOf } from './provider.js';
+import { PROFILE_SCOPES, type Provider, type SimulatorFault, usernamesOf } from './provider.js';
 import { hasRepeats } from '../requests.js';
 
 export const ERROR_PAGE = '/authenticationendpoint/oauth2_error.do';
 const SCOPES = [...PROFILE_SCOPES, 'openid'];
+const CODE_MS = 10_000;
+const REMEMBERED_SECONDS = 600;
 
 export const FACE_OUTCOMES = ['match', 'mismatch', 'failed', 'cancel'] as const;
 export type FaceOutcome = (typeof FACE_OUTCOMES)[number];
@@ -13,6 +16,7 @@ export type FaceOutcome = (typeof FACE_OUTCOMES)[number];
 export interface Authorization {
   client: SimulatorClient;
   query: URLSearchParams;
+  behaviour: Behaviour;
 }
 
 /** Checks an authorize request. A string is where the browser goes instead. */
@@ -24,21 +28,30 @@ export function checkAuthorization(provider: Provider, query: URLSearchParams): 
   if (!URL.canParse(redirectUri) || client.redirectUris?.includes(redirectUri) === false) {
     return `${ERROR_PAGE}?oauthErrorCode=invalid_callback&oauthErrorMsg=callback.not.match`;
   }
-  const authorization = { client, query };
+  const authorization = { client, query, behaviour: provider.behaviour };
   const error = errorIn(authorization);
   return error ? answer(authorization, { error }) : authorization;
 }
 
-function errorIn({ client, query }: Authorization): string | undefined {
+function errorIn({ client, query, behaviour }: Authorization): string | undefined {
   if (query.get('response_type') !== 'code') return 'unsupported_response_type';
-  if ((query.get('scope') ?? '').split(' ').some((scope) => !SCOPES.includes(scope))) return 'invalid_scope';
+  const refused = (scope: string): boolean =>
+    behaviour.scopes.has(scope)
+      ? behaviour.scopeRefused && !behaviour.scopes.get(scope)
+      : !SCOPES.includes(scope);
+  if (scopesIn(query).some(refused)) return 'invalid_scope';
   const challenge = query.get('code_challenge');
   const wrong =
     hasRepeats(query) ||
     query.get('acr_values')?.startsWith('urn:') === false ||
     (client.face && !query.get('username')) ||
+    (challenge !== null && !behaviour.pkceAccepted) ||
     (challenge !== null && (query.get('code_challenge_method') !== 'S256' || !/^[\w-]{43}$/.test(challenge)));
   return wrong ? 'invalid_request' : undefined;
+}
+
+function scopesIn(query: URLSearchParams): string[] {
+  return (query.get('scope') ?? '').split(' ');
 }
 
 /** The callback URL for a person who has approved. */
@@ -47,21 +60,26 @@ export function approve(
   authorization: Authorization,
   { person, fault }: { person: SimulatorPerson; fault?: SimulatorFault },
 ): string {
-  const { client, query } = authorization;
+  const { client, query, behaviour } = authorization;
   const grant = {
     clientId: client.id,
-    scope: query.get('scope') ?? '',
+    scope: scopesIn(query)
+      .filter((scope) => behaviour.scopes.get(scope) !== false)
+      .join(' '),
     redirectUri: query.get('redirect_uri') ?? '',
     challenge: query.get('code_challenge') ?? undefined,
     person,
     fault,
+    lateAt: Date.now() + (fault === 'expired-code' ? 0 : CODE_MS),
   };
-  const code = provider.codes.issue(grant, fault === 'expired-code' ? 0 : CODE_SECONDS);
+  const code = provider.codes.issue(grant, REMEMBERED_SECONDS);
   return answer(authorization, { code });
 }
 
-export function cancel(authorization: Authorization): string {
-  return answer(authorization, { error: 'access_denied', error_description: 'The person cancelled' });
+export function cancel(authorization: Authorization, error = authorization.behaviour.cancel.error): string {
+  const url = new URL(answer(authorization, { error, error_description: 'The person cancelled' }));
+  if (!authorization.behaviour.cancel.state) url.searchParams.delete('state');
+  return url.href;
 }
 
 /** The callback URL after a face check. UAE PASS does not document its errors here, so these are guesses. */
@@ -70,7 +88,7 @@ export function scanFace(
   authorization: Authorization,
   { outcome, fault }: { outcome: FaceOutcome; fault?: SimulatorFault },
 ): string {
-  if (outcome === 'cancel') return answer(authorization, { error: 'cancelledOnApp' });
+  if (outcome === 'cancel') return cancel(authorization, 'cancelledOnApp');
   const username = authorization.query.get('username') ?? '';
   const people = [...provider.people.values()];
   const named =
@@ -79,7 +97,8 @@ export function scanFace(
     return answer(authorization, { error: 'face_verification_failed' });
   }
   const stranger = people.find(({ uuid }) => uuid !== named.uuid) ?? { uuid: 'stranger', userType: 'SOP3' };
-  return approve(provider, authorization, { person: outcome === 'match' ? named : stranger, fault });
+  const same = provider.behaviour.faceSameUuid ? named : { ...named, uuid: `face-${String(named.uuid)}` };
+  return approve(provider, authorization, { person: outcome === 'match' ? same : stranger, fault });
 }
 
 function answer({ query }: Authorization, parameters: Record<string, string>): string {

@@ -42,7 +42,9 @@ export function browserRoutes(provider: Provider): Router {
     provider.sessions.take(sessionIdOf(req));
     res.clearCookie(cookieName(req));
     const target = queryOf(req).get('redirect_uri') ?? '';
-    if (URL.canParse(target)) res.redirect(target);
+    if (!provider.behaviour.logoutReturns)
+      refuse(res, 'Signed out. Like UAE PASS in the report, it stops here.');
+    else if (URL.canParse(target)) res.redirect(target);
     else refuse(res, 'Signed out. To go on from here, logout needs a redirect_uri.');
   }
 

@@ -1,9 +1,10 @@
 import { createHash } from 'node:crypto';
-import { readFileSync } from 'node:fs';
 import ejs from 'ejs';
 import type { Response } from 'express';
 import type { Authorization } from './authorization.js';
 import { MESSAGES } from './messages.js';
+import { STYLE } from './page-style.js';
+import { TEMPLATE } from './page-template.js';
 import type { SimulatorPerson } from '../people.js';
 import { FAULTS, type Provider } from './provider.js';
 
@@ -15,11 +16,8 @@ interface Pages {
 }
 
 export function createPages(provider: Provider): Pages {
-  const read = (name: string): string =>
-    readFileSync(new URL(`../../../views/simulator/${name}`, import.meta.url), 'utf8').replaceAll('\r', '');
-  const render = ejs.compile(read('page.ejs'), { strict: true, localsName: 'page' });
-  const style = read('style.css');
-  const styleHash = createHash('sha256').update(style).digest('base64');
+  const render = ejs.compile(TEMPLATE, { strict: true, localsName: 'page' });
+  const styleHash = createHash('sha256').update(STYLE).digest('base64');
   // No form-action: the form's answer is a redirect to the client, and on to wherever that leads.
   const policy = `default-src 'none'; style-src 'sha256-${styleHash}'; img-src data:; base-uri 'none'; frame-ancestors 'none'`;
 
@@ -27,7 +25,7 @@ export function createPages(provider: Provider): Pages {
     const language = query.get('ui_locales') === 'ar' ? 'ar' : 'en';
     const other = new URLSearchParams(query);
     other.set('ui_locales', language === 'ar' ? 'en' : 'ar');
-    const frame = { language, text: MESSAGES[language], style, translation: `?${other.toString()}` };
+    const frame = { language, text: MESSAGES[language], style: STYLE, translation: `?${other.toString()}` };
     res.set('Content-Security-Policy', policy).send(render({ ...frame, ...content(language) }));
   }
 

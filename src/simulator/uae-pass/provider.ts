@@ -1,8 +1,8 @@
-import type { SimulatorClient, SimulatorOptions } from '../options.js';
+import { type Behaviour, behaviourLike } from './behaviour.js';
+import type { CheckedOptions, SimulatorClient } from '../options.js';
 import type { SimulatorPerson } from '../people.js';
 import { Tickets } from '../tickets.js';
 
-export const CODE_SECONDS = 10;
 export const TOKEN_SECONDS = 3600;
 export const GENERAL_SCOPE = 'urn:uae:digitalid:profile:general';
 export const PROFILE_SCOPES = [GENERAL_SCOPE, `${GENERAL_SCOPE}:profileType`, `${GENERAL_SCOPE}:unifiedId`];
@@ -23,6 +23,8 @@ export interface Code extends Grant {
   redirectUri: string;
   challenge: string | undefined;
   fault: SimulatorFault | undefined;
+  /** A code is remembered past this time, so that a late one can be told from an unknown one. */
+  lateAt: number;
 }
 
 /** All that the stand-in for UAE PASS knows. */
@@ -35,9 +37,10 @@ export interface Provider {
   codes: Tickets<Code>;
   tokens: Tickets<Grant>;
   slowMs: number;
+  behaviour: Behaviour;
 }
 
-export function createProvider({ clients, people, slowMs }: Required<SimulatorOptions>): Provider {
+export function createProvider({ clients, people, slowMs, like }: CheckedOptions): Provider {
   return {
     clients: new Map(clients.map((client) => [client.id, client])),
     people: new Map(Object.entries(people)),
@@ -46,6 +49,7 @@ export function createProvider({ clients, people, slowMs }: Required<SimulatorOp
     codes: new Tickets(),
     tokens: new Tickets(),
     slowMs,
+    behaviour: behaviourLike(like),
   };
 }
 

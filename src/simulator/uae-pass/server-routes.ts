@@ -1,12 +1,16 @@
 import { createHash } from 'node:crypto';
 import { setTimeout as delay } from 'node:timers/promises';
 import { type Request, type Response, Router } from 'express';
+import type { Behaviour } from './behaviour.js';
+import { claimsLike } from './claims.js';
 import type { SimulatorClient } from '../options.js';
 import { type Code, GENERAL_SCOPE, type Provider, TOKEN_SECONDS } from './provider.js';
 import { basicOf, bearerOf, formOf, hasRepeats, queryOf, textOf, typeOf } from '../requests.js';
 
 /** What a relying party's server meets: token, userinfo and introspection. */
 export function serverRoutes(provider: Provider): Router {
+  const { behaviour } = provider;
+
   function authenticate(req: Request, res: Response): SimulatorClient | undefined {
     const basic = basicOf(req);
     const client = provider.clients.get(basic?.id ?? '');
@@ -19,16 +23,26 @@ export function serverRoutes(provider: Provider): Router {
 
   async function token(req: Request, res: Response): Promise<unknown> {
     if (typeOf(req) === 'application/json') return res.sendStatus(500);
+    const parameters = behaviour.tokenRequests[styleOf(req)]
+      ? await tokenParameters(req)
+      : new URLSearchParams();
+    const name = parameters.get('code');
+    if (!behaviour.clientCheckedFirst && name && !provider.codes.find(name))
+      return fail(res, 400, 'invalid_grant');
     const client = authenticate(req, res);
     if (!client) return;
-    const parameters = await tokenParameters(req);
     const grantType = parameters.get('grant_type');
     if (grantType && grantType !== 'authorization_code') return fail(res, 400, 'unsupported_grant_type');
-    if (!grantType || !parameters.get('code') || hasRepeats(parameters))
-      return fail(res, 400, 'Invalid request');
+    if (!grantType || !name || hasRepeats(parameters)) return fail(res, 400, 'Invalid request');
 
-    const code = provider.codes.take(parameters.get('code'));
-    if (code?.clientId !== client.id || !fits(code, parameters)) return fail(res, 400, 'invalid_grant');
+    const code = behaviour.codeSingleUse ? provider.codes.take(name) : provider.codes.find(name);
+    if (code?.clientId !== client.id || !fits(code, parameters, behaviour))
+      return fail(res, 400, 'invalid_grant');
+    if (code.lateAt <= Date.now()) {
+      const { status, error } = behaviour.lateCode;
+      if (status !== 200) return fail(res, status, error);
+      if (code.fault === 'expired-code') return fail(res, 400, 'invalid_grant');
+    }
     if (code.fault === 'server-error') return res.sendStatus(502);
     if (code.fault === 'malformed-reply') return res.type('json').send('<html>Not JSON</html>');
     if (code.fault === 'slow') await delay(provider.slowMs, undefined, { ref: false });
@@ -49,15 +63,17 @@ export function serverRoutes(provider: Provider): Router {
     if (!grant?.person) return fail(res, 401, 'invalid_token');
     const { profileType, unifiedID, unifiedId, ...general } = grant.person;
     const granted = (name: string): boolean => grant.scope.split(' ').includes(`${GENERAL_SCOPE}:${name}`);
-    return res.json({
+    const claims = {
       ...general,
       ...(granted('profileType') && { profileType }),
       ...(granted('unifiedId') && { unifiedID, unifiedId }),
-    });
+    };
+    return res.json(behaviour.claims ? claimsLike(behaviour.claims, claims) : claims);
   }
 
   function introspect(req: Request, res: Response): unknown {
     if (!authenticate(req, res)) return;
+    if (!behaviour.introspection) return fail(res, 403, 'unauthorized_client');
     if (!formOf(req).get('token')) return fail(res, 400, 'Invalid request');
     const grant = provider.tokens.find(formOf(req).get('token'));
     if (!grant) return res.json({ active: false });
@@ -75,9 +91,14 @@ export function serverRoutes(provider: Provider): Router {
 }
 
 /** The three styles: a form, a true multipart body, or a multipart header with the parameters in the query. */
+function styleOf(req: Request): keyof Behaviour['tokenRequests'] {
+  if (typeOf(req) !== 'multipart/form-data') return 'form';
+  return textOf(req) ? 'multipart-body' : 'multipart';
+}
+
 async function tokenParameters(req: Request): Promise<URLSearchParams> {
-  if (typeOf(req) !== 'multipart/form-data') return formOf(req);
-  if (!textOf(req)) return queryOf(req);
+  if (styleOf(req) === 'form') return formOf(req);
+  if (styleOf(req) === 'multipart') return queryOf(req);
   const body = new globalThis.Response(textOf(req), {
     headers: { 'content-type': req.get('content-type') ?? '' },
   });
@@ -88,12 +109,14 @@ async function tokenParameters(req: Request): Promise<URLSearchParams> {
   );
 }
 
-function fits(code: Code, parameters: URLSearchParams): boolean {
+function fits(code: Code, parameters: URLSearchParams, { pkceEnforced }: Behaviour): boolean {
   const verifier = parameters.get('code_verifier');
   const challenge = verifier === null ? undefined : createHash('sha256').update(verifier).digest('base64url');
-  return code.redirectUri === parameters.get('redirect_uri') && code.challenge === challenge;
+  return (
+    code.redirectUri === parameters.get('redirect_uri') && (!pkceEnforced || code.challenge === challenge)
+  );
 }
 
-function fail(res: Response, status: number, error: string): Response {
+function fail(res: Response, status: number, error: string | undefined): Response {
   return res.status(status).json({ error, error_description: 'Refused by the simulator' });
 }

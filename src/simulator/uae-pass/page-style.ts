@@ -1,4 +1,4 @@
-:root {
+export const STYLE = `:root {
   color-scheme: light dark;
   font:
     1rem/1.5 system-ui,
@@ -88,3 +88,4 @@ a {
   outline: 3px solid var(--accent);
   outline-offset: 2px;
 }
+`;

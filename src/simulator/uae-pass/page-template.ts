@@ -1,4 +1,5 @@
-<% const { language, text, form } = page; -%>
+/** In a module, since finding a file would take import.meta, which Jest's CommonJS cannot load. */
+export const TEMPLATE = `<% const { language, text, form } = page; -%>
 <!doctype html>
 <html lang="<%= language %>" dir="<%= language === 'ar' ? 'rtl' : 'ltr' %>">
 <head>
@@ -35,3 +36,4 @@
   </main>
 </body>
 </html>
+`;
