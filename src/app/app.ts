@@ -3,7 +3,7 @@ import { requireSignIn, type UaePass, uaePass } from '../index.js';
 import { assets, LOGO_PATH } from './assets.js';
 import type { AppConfig } from './config.js';
 import { limitSizes } from './limits.js';
-import { logEvent, traceRequests } from './logging.js';
+import { eventOptions, traceRequests } from './logging.js';
 import { middlewareMessages } from './messages/index.js';
 import { apiGuard, showUser } from './pages/api.js';
 import { confirmPages } from './pages/confirm.js';
@@ -11,11 +11,16 @@ import { showHome } from './pages/home.js';
 import { lastHandler, notFound, showRefusal } from './pages/problems.js';
 import { showProfile, showSessions } from './pages/profile.js';
 import { limitLookups, showRecord } from './pages/records.js';
+import { addProbes } from './probes.js';
+import { type RouteName, routeNames } from './route-name.js';
 import { securityHeaders } from './security-headers.js';
 import { createSite, stripBasePath } from './site.js';
 
 /** The web app. It uses only what the package exports, so it is also the full example. */
-export function createApp(config: AppConfig): { app: Express; auth: UaePass } {
+export function createApp(
+  config: AppConfig,
+  app: Express = express(),
+): { app: Express; auth: UaePass; routeName: RouteName } {
   const site = createSite(config);
   const auth = uaePass({
     afterSignIn: '/profile',
@@ -23,25 +28,24 @@ export function createApp(config: AppConfig): { app: Express; auth: UaePass } {
     messages: middlewareMessages(config.messages),
     logoUrl: config.logo && site.basePath + LOGO_PATH,
     onError: showRefusal(site),
-    onEvent: (event) => logEvent(config.logger, event),
+    ...eventOptions(config),
     ...config.auth,
   });
   const signedIn = requireSignIn();
+  const routeName = routeNames(site.basePath, {
+    auth: `${site.basePath}/auth`,
+    callback: `${site.basePath}/auth/callback`,
+  });
 
-  const app = express();
   app.set('trust proxy', config.trustProxy ?? false);
   app.disable('x-powered-by');
   app.disable('etag'); // Pages and API replies are never cached, so hashing them buys nothing.
-  app.use(traceRequests(config.logger), securityHeaders(config, auth.formAction), limitSizes);
+  app.use(traceRequests(config.logger, routeName), securityHeaders(config, auth.formAction), limitSizes);
   if (site.basePath) app.use(stripBasePath(site.basePath));
 
   // Ahead of the session, so that they work while the store is down.
   app.use('/assets', assets(config));
-  app.get('/healthz', (_req, res) => res.json({ status: 'ok' }));
-  app.get('/readyz', async (_req, res) => {
-    const ready = await auth.isReady();
-    res.status(ready ? 200 : 503).json({ status: ready ? 'ok' : 'store_unavailable' });
-  });
+  addProbes(app, auth);
 
   app.use(auth);
   app.get('/api/me', apiGuard(config), showUser);
@@ -51,5 +55,5 @@ export function createApp(config: AppConfig): { app: Express; auth: UaePass } {
   if (config.auth.faceClientId) app.use('/confirm', confirmPages(site));
   if (config.registry) app.get('/records', signedIn, limitLookups(site), showRecord(site, config.registry));
   app.use(notFound(site), lastHandler(site));
-  return { app, auth };
+  return { app, auth, routeName };
 }

@@ -1,5 +1,5 @@
 import type { Logger } from 'pino';
-import type { Language, UaePassOptions } from '../index.js';
+import type { Language, UaePassEvent, UaePassOptions } from '../index.js';
 import type { OpenSpp } from '../services/index.js';
 
 export interface Registry {
@@ -11,6 +11,8 @@ export interface Registry {
 export interface AppConfig {
   auth: UaePassOptions;
   logger: Logger;
+  /** Hears each event that is logged, and `call` events too. Without it, calls are not timed. */
+  onEvent?: (event: UaePassEvent) => void;
   trustProxy?: boolean | number | string;
   /** `/api/me` also takes these clients' bearer tokens. */
   bearerClientIds?: string[];

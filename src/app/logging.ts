@@ -1,22 +1,22 @@
 import { randomUUID } from 'node:crypto';
 import type { RequestHandler, Response } from 'express';
 import type { Logger } from 'pino';
-import type { UaePassEvent } from '../index.js';
+import type { UaePassEvent, UaePassOptions } from '../index.js';
+import type { AppConfig } from './config.js';
+import type { RouteName } from './route-name.js';
 
 /**
  * Gives each request an id that is short enough to read over the phone. A caller's own is ignored, so that
  * nobody can plant one in the log. At level `debug`, every request gets a line.
  */
-export function traceRequests(logger: Logger): RequestHandler {
+export function traceRequests(logger: Logger, routeName: RouteName): RequestHandler {
   return (req, res, next) => {
     const requestId = randomUUID().slice(-12);
     res.setHeader('X-Request-Id', requestId);
     if (logger.isLevelEnabled('debug')) {
       const started = performance.now();
       res.once('close', () => {
-        // The route, not the URL: a URL can hold a code or anything that a caller typed.
-        const route =
-          (req.route as { path: string } | undefined)?.path ?? /\/auth\/[a-z-]+/.exec(req.path)?.[0];
+        const route = routeName(req);
         const ms = Math.round(performance.now() - started);
         logger.debug({ requestId, method: req.method, route, status: res.statusCode, ms }, 'request');
       });
@@ -29,7 +29,18 @@ export function requestIdOf(res: Response): string {
   return String(res.getHeader('X-Request-Id'));
 }
 
-export function logEvent(logger: Logger, { time, ...event }: UaePassEvent): void {
+/** The middleware's options that send its events to the log and to `onEvent`. */
+export function eventOptions({ logger, onEvent }: AppConfig): Pick<UaePassOptions, 'onEvent' | 'callEvents'> {
+  return {
+    callEvents: !!onEvent,
+    onEvent(event) {
+      if (event.type !== 'call') logEvent(logger, event);
+      onEvent?.(event);
+    },
+  };
+}
+
+function logEvent(logger: Logger, { time, ...event }: UaePassEvent): void {
   const routine = event.type !== 'refusal' || /^(sign_in_required|(face_)?cancelled)$/.test(event.code ?? '');
   logger[event.type === 'error' ? 'error' : routine ? 'info' : 'warn'](event, event.type);
 }

@@ -39,6 +39,8 @@ const strings = z.record(z.string(), text).optional();
 export const appSettings = z.object({
   port: wholeNumber(0, 65_535).default(3000),
   host: text.default('127.0.0.1'),
+  metricsPort: wholeNumber(0, 65_535).optional(),
+  metricsHost: text.default('127.0.0.1'),
   trustProxy: z
     .union([z.boolean(), z.number(), z.string()])
     .refine(expressTakes, 'must be a number of proxies, or their addresses or subnets, or loopback')

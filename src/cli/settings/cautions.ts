@@ -4,7 +4,7 @@ import { misspelt, nearMisses } from './near-miss.js';
 import { type Env, SECRETS, WARNINGS } from './variables.js';
 
 /** Settings that are allowed, but seldom meant. Each says what to change. */
-export function cautionsFor({ auth, trustProxy, services }: Config, env: Env): string[] {
+export function cautionsFor({ auth, trustProxy, services, metricsPort }: Config, env: Env): string[] {
   const production = auth.environment === 'production';
   const [, root, ending] =
     /^(.*?\/\/.+?)((?:\/auth)?\/callback|\/auth(?:\/login)?)\/?$/.exec(auth.baseUrl) ?? [];
@@ -26,6 +26,7 @@ export function cautionsFor({ auth, trustProxy, services }: Config, env: Env): s
       trustProxy === true,
       'TRUST_PROXY=true believes any address that a caller claims. Set it to the number of proxies, or their addresses.',
     ],
+    [!!env.METRICS_HOST && metricsPort === undefined, 'METRICS_HOST does nothing until METRICS_PORT is set.'],
     [
       production && !auth.redisUrl,
       'Sessions are in this process, so a restart signs everyone out. Set REDIS_URL to keep them, or to run several.',

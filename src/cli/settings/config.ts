@@ -48,6 +48,12 @@ function read(env: Env): { config: Config; problems: SettingProblem[] } {
     ...asVariables([...problemsOf(app.error), ...authProblems({ ...auth, messages })], { ...APP, ...AUTH }),
     ...plans.flatMap(([, plan]) => (plan.simulated ? [] : plan.problems)).filter(isServicesOwn),
   ].filter(({ setting }) => !unexpanded.some((other) => other.setting === setting));
+  if (port !== 0 && own.metricsPort === port) {
+    problems.push({
+      setting: APP.metricsPort[0],
+      message: 'must differ from PORT: metrics are not for the public',
+    });
+  }
   // The simulator lets anyone in as anyone, so a deployment never gets it by default.
   if (env.NODE_ENV?.trim().toLowerCase() === 'production' && !given.environment) {
     problems.unshift({ setting: 'UAEPASS_ENV', message: 'is required when NODE_ENV is production' });

@@ -1,3 +1,4 @@
+import type { OnCall } from '../../base/call-event.js';
 import type { SettingProblem } from '../../base/setting-checks.js';
 import type { ProviderOptions } from '../../protocol/options.js';
 import {
@@ -28,7 +29,7 @@ const TIMEOUT_MS = 5000;
 
 export interface ServicePlan {
   /** Absent if the service is not configured. */
-  create?: () => Service;
+  create?: (onEvent?: OnCall) => Service;
   simulated: boolean;
   problems: SettingProblem[];
 }
@@ -44,8 +45,8 @@ export function planService(env: Env, name: ServiceName, provider: Partial<Provi
   const account = simulated ? standIn : own;
   if (!account) return { simulated: false, problems: [] };
 
-  const create = (): Service =>
-    MAKERS[name]({ ...account, secret, redisUrl, timeoutMs: TIMEOUT_MS } as never);
+  const create = (onEvent?: OnCall): Service =>
+    MAKERS[name]({ ...account, secret, redisUrl, onEvent, timeoutMs: TIMEOUT_MS } as never);
   try {
     create().close();
     return { create, simulated, problems: [] };

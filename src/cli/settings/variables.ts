@@ -48,6 +48,8 @@ export const AUTH = {
 export const APP = {
   port: ['PORT', number],
   host: ['HOST'],
+  metricsPort: ['METRICS_PORT', number],
+  metricsHost: ['METRICS_HOST'],
   trustProxy: ['TRUST_PROXY', trust],
   logLevel: ['LOG_LEVEL', lower],
   bearerClientIds: ['UAEPASS_BEARER_CLIENT_IDS', list],
