@@ -1,4 +1,7 @@
-export { signInButton } from './middleware/sign-in/button.js';
+export { signedIn } from './middleware/context.js';
+export { createServer } from './middleware/http/create-server.js';
+export { sendSignInPage, signInButton } from './middleware/sign-in/button.js';
+export { signOutButton } from './middleware/sign-out/button.js';
 export { requireBearer } from './middleware/bearer/require-bearer.js';
 export { requireConfirmation } from './middleware/face/require-confirmation.js';
 export { requireSignIn } from './middleware/sign-in/require-sign-in.js';
@@ -7,7 +10,7 @@ export { uaePassClient } from './protocol/client.js';
 export { UaePassError } from './protocol/error.js';
 
 export type { SignInButtonOptions } from './middleware/sign-in/button.js';
-export type { SessionInfo, UaePassContext } from './middleware/context.js';
+export type { SessionInfo, SignedInContext, UaePassContext, UaePassData } from './middleware/context.js';
 export type { EntryRules } from './middleware/setup/entry-rules.js';
 export type { UaePassEvent } from './middleware/setup/event.js';
 export type { ConfirmationOptions } from './middleware/face/start.js';
@@ -16,7 +19,8 @@ export type { UaePassOptions } from './middleware/setup/options.js';
 export type { PageAction, PageError, ProblemPage } from './middleware/setup/page.js';
 export type { RequireBearerOptions } from './middleware/bearer/require-bearer.js';
 export type { RequireSignInOptions } from './middleware/sign-in/require-sign-in.js';
-export type { UaePass } from './middleware/uae-pass.js';
+export type { Guard } from './middleware/http/guard.js';
+export type { RefuseOptions, UaePass } from './middleware/uae-pass.js';
 export type { Confirmation } from './middleware/request/visit.js';
 export type { CallEvent } from './base/call-event.js';
 export type { Checks, UaePassClientOptions, Language, TokenFacts, UaePassClient } from './protocol/client.js';

@@ -1,10 +1,16 @@
+import type { Request } from 'express';
+import { z } from 'zod';
 import type { Language } from '../protocol/client.js';
+import { UaePassError } from '../protocol/error.js';
+import { checked } from '../protocol/options.js';
 import type { Claims, User } from '../protocol/user.js';
 import { expiryOf, type Person, type SignIn } from '../session/sign-in.js';
 import { type ConfirmationOptions, startFaceCheck } from './face/start.js';
 import { noStore } from './http/reply.js';
+import { passOnFaults } from './refusals/refuse.js';
 import { languageOf } from './request/language.js';
 import { type Confirmation, type Visit, VisitHolder } from './request/visit.js';
+import { type EntryRules, entryRulesShape, refusalFor } from './setup/entry-rules.js';
 import type { Runtime } from './setup/runtime.js';
 
 export interface SessionInfo {
@@ -19,6 +25,17 @@ export interface SessionInfo {
   readonly endsAt: Date;
 }
 
+/**
+ * Augment this to type what `onSignIn` returns.
+ *
+ * @example
+ * declare module 'express-uaepass' { interface UaePassData { role: string } }
+ */
+// eslint-disable-next-line @typescript-eslint/no-empty-object-type -- it is there to be augmented
+export interface UaePassData {}
+
+type Data = [keyof UaePassData] extends [never] ? unknown : UaePassData;
+
 /** `req.uaePass`. Logging or serialising it shows nothing. */
 export interface UaePassContext {
   /** Absent when nobody is signed in. Frozen. */
@@ -27,13 +44,21 @@ export interface UaePassContext {
   /** For calls from the server. Never send it to the browser. Absent once it has expired. */
   readonly accessToken: string | undefined;
   /** What `onSignIn` returned. */
-  readonly data: unknown;
+  // eslint-disable-next-line @typescript-eslint/no-redundant-type-constituents -- not once it is augmented
+  readonly data: Data | undefined;
   readonly session: SessionInfo | undefined;
   readonly language: Language;
   /** Present behind `requireConfirmation()`. */
   readonly confirmation: Confirmation | undefined;
   /** Answers a POST by sending the person to UAE PASS to confirm one action by face, or by refusing them. */
   confirmWithFace(options: ConfirmationOptions): Promise<void>;
+}
+
+/** `req.uaePass`, once somebody is known to be there. */
+export interface SignedInContext extends UaePassContext {
+  readonly user: User;
+  readonly claims: Claims;
+  readonly data: Data;
 }
 
 declare global {
@@ -91,8 +116,27 @@ export class Context extends VisitHolder implements UaePassContext {
   }
 
   confirmWithFace(options: ConfirmationOptions): Promise<void> {
-    return startFaceCheck(this.#visit, options);
+    return passOnFaults(this.#visit, startFaceCheck(this.#visit, options));
   }
+}
+
+const rulesSchema = z.strictObject(entryRulesShape);
+
+/**
+ * `req.uaePass` with `user` present. It answers nothing: it throws `sign_in_required`, or the rule's refusal.
+ *
+ * @example
+ * app.get('/name', requireSignIn(), (req, res) => res.json(signedIn(req).user.name));
+ */
+export function signedIn(req: Pick<Request, 'uaePass'>, rules?: EntryRules): SignedInContext {
+  const { bearer, signIn, res } = VisitHolder.visitOf(req);
+  const person = bearer ?? signIn;
+  const checkedRules = rules && checked(rulesSchema, rules);
+  if (!res.headersSent && !res.hasHeader('Cache-Control')) noStore(res);
+  if (!person) throw new UaePassError('sign_in_required', 'Nobody is signed in.');
+  const refusal = checkedRules && refusalFor(person, checkedRules);
+  if (refusal) throw refusal;
+  return req.uaePass as SignedInContext;
 }
 
 export function describeSession(signIn: SignIn, { settings }: Runtime): SessionInfo {

@@ -1,19 +1,21 @@
-import type { RequestHandler } from 'express';
+import type { Request, RequestHandler, Response } from 'express';
 import { UaePassError } from '../protocol/error.js';
-import { BearerChecks } from './bearer/bearer-checks.js';
 import { Context, describeSession, type SessionInfo } from './context.js';
 import { faceTrip } from './face/finish.js';
-import { createRateLimit } from './http/rate-limit.js';
+import { guard } from './http/guard.js';
+import { answerCors, requireOwnPost } from './http/origins.js';
 import { noStore } from './http/reply.js';
-import { isBackground, pathOf, requireSameOrigin, wantsPage } from './http/request-kind.js';
-import { safeReturnTo } from './http/return-to.js';
+import { isBackground, wantsPage } from './http/request-kind.js';
+import { localPath, safeReturnTo } from './http/return-to.js';
+import { routeNamer } from './http/route-name.js';
 import { refuse, showProblemAgain } from './refusals/refuse.js';
 import { emitError, emitOutsideRequest } from './request/events.js';
 import { rememberLanguage } from './request/language.js';
-import { Visit } from './request/visit.js';
+import { placeFor, signInPath } from './request/places.js';
+import { Visit, VisitHolder } from './request/visit.js';
 import { refusalFor } from './setup/entry-rules.js';
 import type { UaePassOptions } from './setup/options.js';
-import { createRuntime, stateOf } from './setup/runtime.js';
+import { createRuntime } from './setup/runtime.js';
 import { readSettings } from './setup/settings.js';
 import { sendButtonStyle } from './sign-in/button.js';
 import { signInTrip } from './sign-in/finish.js';
@@ -23,6 +25,13 @@ import { logout } from './sign-out/logout.js';
 import { callback } from './trip/callback.js';
 import { forgetLandings } from './trip/loop-breaker.js';
 import type { Trips } from './trip/trip.js';
+
+export interface RefuseOptions {
+  /** Where signing in from the refusal page leads. */
+  returnTo?: string;
+  /** A page rather than JSON. By default, if a browser is loading one. */
+  page?: boolean;
+}
 
 /** The middleware, with what acts on it from outside a request. */
 export interface UaePass extends RequestHandler {
@@ -34,6 +43,12 @@ export interface UaePass extends RequestHandler {
   isReady(): Promise<boolean>;
   /** For your CSP's `form-action`. With these, sign-out redirects to UAE PASS with no page in between. */
   readonly formAction: readonly string[];
+  /** Where our routes and the callback are, with the base path. */
+  readonly paths: { readonly auth: string; readonly callback: string };
+  /** Where to send a signed-out person: `signInPage` or else the login route, with `returnTo` if that is safe. */
+  signInUrl(req: Request, returnTo?: string): string;
+  /** Logs and answers a refusal as the guards do, such as one that `signedIn()` threw. */
+  refuse(req: Request, res: Response, error: UaePassError, options?: RefuseOptions): Promise<void>;
   close(): void;
 }
 
@@ -58,32 +73,10 @@ const ROUTES: Partial<Record<string, Route>> = {
 export function uaePass(options: UaePassOptions): UaePass {
   const runtime = createRuntime(readSettings(options));
   const { basePath, sessions } = runtime;
-  const limitRate = createRateLimit(runtime.settings.rateLimit);
-  // With the base path or without, because a proxy may strip it.
-  const authPath = new RegExp(`^(?:${basePath.replaceAll('.', '\\.')})?/auth/([a-z.-]+)/?(?:$|\\?)`);
+  const routeNameOf = routeNamer(basePath, runtime.bounds);
 
-  async function serveRoute(visit: Visit, [method, handler]: Route): Promise<void> {
-    const { req, res } = visit;
-    noStore(res);
-    if (method === 'POST') visit.retry = basePath + pathOf(req).replace(/^.*(?=\/auth\/)/, '');
-    try {
-      await limitRate(req, res);
-      if (req.method !== method) {
-        res.setHeader('Allow', method);
-        throw new UaePassError('method_not_allowed', `This route takes ${method} only.`);
-      }
-      if (method === 'POST') requireSameOrigin(req, runtime.origin);
-      else if (isBackground(req))
-        throw new UaePassError('navigation_required', 'This is no page navigation.');
-      await loadSignIn(visit);
-      await handler(visit);
-    } catch (error) {
-      await refuse(visit, error, { page: !isBackground(req) });
-    }
-  }
-
-  const middleware: RequestHandler = async (req, res, next) => {
-    const name = authPath.exec(req.originalUrl)?.[1];
+  const middleware = guard(async (req, res, next) => {
+    const name = routeNameOf(req.originalUrl);
     if (name === 'button.css') {
       sendButtonStyle(res);
       return;
@@ -92,22 +85,22 @@ export function uaePass(options: UaePassOptions): UaePass {
     req.uaePass = new Context(visit);
     rememberLanguage(visit);
     const route = name && Object.hasOwn(ROUTES, name) && ROUTES[name];
-    if (route) return serveRoute(visit, route);
+    if (route) return serveRoute(visit, name, route);
 
     try {
       await loadSignIn(visit);
     } catch (error) {
-      visit.retry = (req.method === 'GET' && safeReturnTo(req.originalUrl, basePath)) || `${basePath}/`;
+      visit.retry =
+        (req.method === 'GET' && safeReturnTo(req.originalUrl, basePath, runtime.bounds)) || `${basePath}/`;
       return refuse(visit, error, { page: wantsPage(req) });
     }
     if (visit.signIn) forgetLandings(visit);
     next();
-  };
+  });
 
   return Object.assign(middleware, {
     async endSessions(uuid: string) {
       if (typeof uuid !== 'string' || !uuid) throw new TypeError("endSessions() needs the person's uuid.");
-      stateOf(runtime, BearerChecks).forget(uuid);
       await sessions.endAllFor(uuid);
       emitOutsideRequest(runtime, { type: 'sessions_ended', uuid });
     },
@@ -119,8 +112,46 @@ export function uaePass(options: UaePassOptions): UaePass {
         () => false,
       ),
     formAction: runtime.formAction,
+    paths: runtime.paths,
+    signInUrl(req: Request, returnTo?: string) {
+      const visit = VisitHolder.visitOf(req);
+      return signInPath(visit, placeFor(visit, returnTo));
+    },
+    refuse(
+      req: Request,
+      _res: Response,
+      error: UaePassError,
+      { returnTo, page = wantsPage(req) }: RefuseOptions = {},
+    ) {
+      const visit = VisitHolder.visitOf(req, req.next);
+      visit.retry = signInPath(visit, placeFor(visit, returnTo));
+      return refuse(visit, error, { page });
+    },
     close: () => sessions.records.close(),
   });
+}
+
+async function serveRoute(visit: Visit, name: string, [method, handler]: Route): Promise<void> {
+  const { runtime, req, res } = visit;
+  noStore(res);
+  if (answerCors(req, res, runtime)) return;
+  if (name.startsWith('logout')) visit.retry = `${runtime.paths.auth}/${name}`;
+  try {
+    if (req.method !== method) {
+      res.setHeader('Allow', method);
+      throw new UaePassError('method_not_allowed', `This route takes ${method} only.`);
+    }
+    if (method === 'POST') requireOwnPost(req, runtime);
+    else if (isBackground(req)) {
+      // htmx has taken over a link of the host's own: have it load the page in full.
+      if (req.headers['hx-request']) res.set('HX-Redirect', localPath(req.originalUrl, runtime.basePath));
+      throw new UaePassError('navigation_required', 'This is no page navigation.');
+    }
+    await loadSignIn(visit);
+    await handler(visit);
+  } catch (error) {
+    await refuse(visit, error, { page: !isBackground(req) });
+  }
 }
 
 async function loadSignIn(visit: Visit): Promise<void> {
@@ -128,6 +159,6 @@ async function loadSignIn(visit: Visit): Promise<void> {
   await runtime.sessions.attach(req, res, (error) => emitError(visit, error));
   const signIn = await runtime.sessions.current(req);
   // The app's rules may have been tightened since the person signed in.
-  if (signIn && refusalFor(signIn.user, runtime.settings)) await runtime.sessions.end(req, signIn);
+  if (signIn && refusalFor(signIn, runtime.settings)) await runtime.sessions.end(req, signIn);
   else visit.signIn = signIn;
 }

@@ -4,6 +4,7 @@ import type { SettingProblem } from '../base/setting-checks.js';
 const ERRORS = {
   invalid_settings: [500, 'Correct each setting listed.'],
   internal_error: [500, 'See the cause. Nobody was let in.'],
+  hook_timeout: [503, 'Make the hook settle sooner, or raise hookTimeoutMs. Nobody was let in.'],
   insecure_request: [
     500,
     "The base URL is HTTPS but the request looks like HTTP, so no Secure cookie can be set. Have the proxy send X-Forwarded-Proto, and set TRUST_PROXY (in your own app: app.set('trust proxy', ...)).",
@@ -37,8 +38,9 @@ const ERRORS = {
   cancelled: [400, 'Nothing to change: the person stopped at UAE PASS.'],
   attempt_expired: [400, 'The attempt was too old or already used, or its cookie was blocked or damaged.'],
   invalid_callback: [400, 'The callback needs one state, and one code or error.'],
-  sign_in_required: [401, 'Send the browser to /auth/login.'],
-  level_too_low: [403, 'The account level is below minLevel.'],
+  sign_in_required: [401, 'Send the browser to the login route: /auth/login, unless authPath is set.'],
+  return_to_dropped: [400, 'A link is kept up to 2,000 characters. The person lands on afterSignIn instead.'],
+  level_too_low: [403, 'The account level is below minLevel, or too low to show that it is no visitor.'],
   visitors_not_allowed: [403, 'The person is a visitor and visitors is false.'],
   nationals_only: [403, 'nationalsOnly needs a verified account (SOP2 or above) with nationality ARE.'],
   not_registered: [403, 'onSignIn returned false or null.'],
@@ -46,12 +48,15 @@ const ERRORS = {
   face_cancelled: [400, 'Nothing to change: the person stopped the face check.'],
   face_failed: [403, 'UAE PASS did not accept the face. If this always happens, check the face client.'],
   face_mismatch: [403, 'The person who came back from UAE PASS is not the person signed in.'],
-  confirmation_expired: [403, 'A confirmation works once, within 5 minutes, for one action in one session.'],
+  confirmation_expired: [
+    403,
+    'The person has 5 minutes at UAE PASS. A passed check then works once, within 60 s, for one action in one session.',
+  ],
   invalid_token: [401, 'Send a live UAE PASS access token that a listed client obtained for a person.'],
   insufficient_scope: [403, 'Ask for the required scope when the person signs in.'],
   cross_site_request: [
     403,
-    "Post from a page of this site. Prefer Referrer-Policy 'same-origin' to 'no-referrer'.",
+    "Post from a page of this site, or list its origin in trustedOrigins. Prefer Referrer-Policy 'same-origin' to 'no-referrer'.",
   ],
   navigation_required: [401, 'Open this URL as a page; a background request cannot sign in.'],
   method_not_allowed: [405, 'See the Allow header.'],

@@ -83,6 +83,12 @@ export function parseUser(claims: Claims): User {
   });
 }
 
+/** UAE PASS says outright that the person is a citizen or resident. */
+export function isSaidToBeResident(claims: Claims): boolean {
+  const types = Object.entries(claims).filter(([name]) => name.toLowerCase() === 'profiletype');
+  return types.some(([, value]) => tidy(value) === '1');
+}
+
 /** Refused rather than tidied: tidying could give two people the same key. */
 function uuidOf(value: unknown): string {
   const uuid = typeof value === 'string' ? value.trim() : '';

@@ -86,8 +86,7 @@ export const PEOPLE = {
   'unverified-visitor': {
     uuid: '5a3f0000-0000-4000-8000-000000000005',
     sub: 'UAEPASS/5a3f0000-0000-4000-8000-000000000005',
-    userType: 'SOP1',
-    profileType: '2',
+    userType: 'SOP1', // With no profileType, which UAE PASS lists for SOP3 only.
     firstnameEN: 'Sample',
     lastnameEN: 'Tourist',
     email: 'tourist@example.com',

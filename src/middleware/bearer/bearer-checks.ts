@@ -3,6 +3,8 @@ import { digest } from '../../base/digest.js';
 import type { TokenFacts, UaePassClient } from '../../protocol/client.js';
 import { UaePassError } from '../../protocol/error.js';
 import type { Person } from '../../session/sign-in.js';
+import { addressOf, RateLimit } from '../http/rate-limit.js';
+import type { Visit } from '../request/visit.js';
 import type { Runtime } from '../setup/runtime.js';
 
 const LIVE_MS = 30_000;
@@ -13,8 +15,9 @@ const MAX_UNDER_WAY = 500;
 /** A token that UAE PASS says is live. The person is fetched only once a route has accepted its client. */
 export interface LiveToken {
   facts: TokenFacts;
-  person?: Promise<Omit<Person, 'accessToken'>>;
-  uuid?: string;
+  profile?: Promise<Pick<Person, 'user' | 'claims'>>;
+  /** Its `sign_in` event has been sent. */
+  announced?: true;
 }
 
 /** Introspection results, by the token's hash. An outage is never cached. */
@@ -24,32 +27,53 @@ export class BearerChecks {
   readonly #live = cache<LiveToken>();
   /** Apart from the live ones, so that made-up tokens cannot push those out. */
   readonly #dead = cache<true>();
+  readonly #deadLimit: RateLimit;
+  readonly #underWayFrom = new Map<string, Set<Promise<unknown>>>();
 
-  constructor({ client }: Runtime) {
+  constructor({ client, settings }: Runtime) {
     this.#client = client;
+    this.#deadLimit = new RateLimit(settings.rateLimit);
   }
 
-  async check(token: string): Promise<LiveToken | undefined> {
+  async check(token: string, { req, res }: Visit): Promise<LiveToken | undefined> {
     const key = digest(token);
-    if (this.#dead.has(key)) return undefined;
-    const known = this.#live.get(key) ?? this.#underWay.get(key);
-    if (known) return known;
-    if (this.#underWay.size >= MAX_UNDER_WAY) {
-      throw new UaePassError('provider_unavailable', `${MAX_UNDER_WAY} token checks are under way already.`);
+    for (;;) {
+      if (this.#dead.has(key)) return undefined;
+      const known = this.#live.get(key) ?? this.#underWay.get(key);
+      if (known) return known;
+      if (this.#underWay.size >= MAX_UNDER_WAY) {
+        throw new UaePassError(
+          'provider_unavailable',
+          `${MAX_UNDER_WAY} token checks are under way already.`,
+        );
+      }
+      // Only dead tokens count, but any that is under way may prove dead: beyond the room, wait and see.
+      const address = addressOf(req);
+      const theirs = this.#underWayFrom.get(address) ?? new Set();
+      if (theirs.size < this.#deadLimit.requireRoom(address, res))
+        return this.#begin(token, { key, address, theirs });
+      await Promise.race(theirs).catch(() => undefined);
     }
-    const check = this.#introspect(token, key).finally(() => this.#underWay.delete(key));
+  }
+
+  #begin(
+    token: string,
+    { key, address, theirs }: { key: string; address: string; theirs: Set<Promise<unknown>> },
+  ): Promise<LiveToken | undefined> {
+    const check = this.#introspect(token, key, address).finally(() => {
+      this.#underWay.delete(key);
+      theirs.delete(check);
+      if (theirs.size === 0) this.#underWayFrom.delete(address);
+    });
     this.#underWay.set(key, check);
+    this.#underWayFrom.set(address, theirs.add(check));
     return check;
   }
 
-  /** Makes this person's next request go through `onSignIn` again. */
-  forget(uuid: string): void {
-    for (const live of this.#live.values()) if (live.uuid === uuid) live.person = undefined;
-  }
-
-  async #introspect(token: string, key: string): Promise<LiveToken | undefined> {
+  async #introspect(token: string, key: string, address: string): Promise<LiveToken | undefined> {
     const facts = await this.#client.introspect(token);
     if (!facts) {
+      this.#deadLimit.count(address);
       this.#dead.set(key, true, { ttl: DEAD_MS });
       return undefined;
     }

@@ -1,9 +1,9 @@
-import type { RequestHandler } from 'express';
 import { z } from 'zod';
 import { SCOPES } from '../../protocol/environments.js';
 import { UaePassError } from '../../protocol/error.js';
 import { checked, clientId, scope } from '../../protocol/options.js';
 import type { Person } from '../../session/sign-in.js';
+import { type Guard, guard } from '../http/guard.js';
 import { noStore } from '../http/reply.js';
 import { refuse } from '../refusals/refuse.js';
 import { emit } from '../request/events.js';
@@ -32,9 +32,9 @@ const schema = z.strictObject({
  * @example
  * app.get('/api/me', requireBearer({ clientIds: ['my_mobile_app'] }), (req, res) => res.json(req.uaePass.user));
  */
-export function requireBearer(options: RequireBearerOptions): RequestHandler {
+export function requireBearer(options: RequireBearerOptions): Guard {
   const settings = checked(schema, options);
-  return async (req, res, next) => {
+  return guard(async (req, res, next) => {
     const visit = VisitHolder.visitOf(req, next);
     visit.signIn = undefined;
     noStore(res);
@@ -46,14 +46,14 @@ export function requireBearer(options: RequireBearerOptions): RequestHandler {
       return refuse(visit, error, { page: false });
     }
     next();
-  };
+  });
 }
 
 async function personOf(visit: Visit, options: RequireBearerOptions): Promise<Person> {
   const header = visit.req.headers.authorization ?? '';
   if (!/^Bearer( |$)/i.test(header)) throw new UaePassError('sign_in_required', 'No bearer token was sent.');
   const accessToken = /^Bearer +([\w.~+/-]{1,4096}=*)$/i.exec(header)?.[1];
-  const live = accessToken && (await stateOf(visit.runtime, BearerChecks).check(accessToken));
+  const live = accessToken && (await stateOf(visit.runtime, BearerChecks).check(accessToken, visit));
   if (!live) throw new UaePassError('invalid_token', 'The token is not live.');
   if (!options.clientIds.includes(live.facts.clientId ?? '')) {
     throw new UaePassError('invalid_token', 'The token was issued to another client.');
@@ -62,37 +62,37 @@ async function personOf(visit: Visit, options: RequireBearerOptions): Promise<Pe
     throw new UaePassError('insufficient_scope', 'The token lacks a required scope.');
   }
 
-  const person = await (live.person ??= fetchPerson(visit, live, accessToken));
-  visit.uuid = person.user.uuid;
-  if (person.tokenExpiresAt <= Date.now())
-    throw new UaePassError('invalid_token', 'The token has just expired.');
-  const refusal = refusalFor(person.user, options);
-  if (refusal) throw refusal;
+  const { user, claims } = await (live.profile ??= fetchProfile(visit, live, accessToken));
+  visit.uuid = user.uuid;
+  const tokenExpiresAt = live.facts.expiresAt?.getTime() ?? Infinity;
+  if (tokenExpiresAt <= Date.now()) throw new UaePassError('invalid_token', 'The token has just expired.');
   const noVisitors = options.visitors === false || visit.runtime.settings.visitors === false;
-  if (noVisitors && person.user.level === 'SOP1' && !live.facts.scopes.includes(SCOPES.profileType)) {
+  if (noVisitors && user.level === 'SOP1' && !live.facts.scopes.includes(SCOPES.profileType)) {
     throw new UaePassError(
       'insufficient_scope',
       'Without the profileType scope, an SOP1 account may be a visitor.',
     );
   }
-  return { ...person, accessToken };
+
+  // Only what UAE PASS said is cached. The host's verdict may depend on the request, so each gets its own.
+  const person = await admit(visit, { user, claims, accessToken, tokenExpiresAt }, 'bearer');
+  if (!live.announced) emit(visit, { type: 'sign_in', method: 'bearer', accountLevel: user.level });
+  live.announced = true;
+  const refusal = refusalFor(person, options);
+  if (refusal) throw refusal;
+  return person;
 }
 
-async function fetchPerson(
+async function fetchProfile(
   visit: Visit,
   live: LiveToken,
   token: string,
-): Promise<Omit<Person, 'accessToken'>> {
+): Promise<Pick<Person, 'user' | 'claims'>> {
   try {
-    const { user, claims } = await visit.runtime.client.userInfo(token);
-    live.uuid = user.uuid;
-    const tokenExpiresAt = live.facts.expiresAt?.getTime() ?? Infinity;
-    const { data } = await admit(visit, { user, claims, accessToken: token, tokenExpiresAt }, 'bearer');
-    emit(visit, { type: 'sign_in', method: 'bearer', accountLevel: user.level });
-    return { user, claims, tokenExpiresAt, data };
+    return await visit.runtime.client.userInfo(token);
   } catch (error) {
     // A refusal is cached with the token; an outage is not.
-    if (!(error instanceof UaePassError) || error.status >= 500) live.person = undefined;
+    if (!(error instanceof UaePassError) || error.status >= 500) live.profile = undefined;
     const nobody = error instanceof UaePassError && error.code === 'profile_invalid';
     throw nobody ? new UaePassError('invalid_token', 'The token has no person behind it.') : error;
   }

@@ -1,6 +1,5 @@
 import { z } from 'zod';
-import type { Checks } from '../../protocol/client.js';
-import type { Attempt } from '../http/attempts.js';
+import type { Attempt } from '../http/attempt-format.js';
 
 /** Begins the state of a face check, so that an expired one gets the right page. It proves nothing. */
 export const FACE_STATE = 'face-';
@@ -15,7 +14,8 @@ interface FaceAction extends Attempt {
   data: unknown;
 }
 
-export type FaceAttempt = FaceAction & Checks & { kind: 'face'; returnTo: string; backTo: string };
+/** Its `place` is the page that the person came from. */
+export type FaceAttempt = FaceAction & { kind: 'face'; returnTo: string };
 /** A face check that has passed, on its way to the host's route. */
 export type Confirmed = FaceAction & { kind: 'confirmed'; recordsId: string };
 

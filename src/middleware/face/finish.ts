@@ -9,21 +9,16 @@ import { type Confirmed, FACE_STATE, type FaceAttempt } from './attempts.js';
 const CONFIRMED_MS = 60_000;
 
 export const faceTrip: Trip<FaceAttempt> = {
+  retry: ({ basePath }, { place }) => place ?? `${basePath}/`,
   finish: finishFaceCheck,
-  abandon(visit, attempt, error) {
-    visit.retry = attempt.backTo;
-    return faceError(error);
-  },
-  expired: (state) =>
-    state.startsWith(FACE_STATE)
-      ? new UaePassError('confirmation_expired', 'No live face check matches the state.')
-      : undefined,
+  reword: faceError,
+  expired: (state, why) =>
+    state.startsWith(FACE_STATE) ? new UaePassError('confirmation_expired', why) : undefined,
 };
 
 /** The only proof of a face check is that the code redeems under the face client. The session is not changed. */
 async function finishFaceCheck(visit: Visit, attempt: FaceAttempt): Promise<void> {
   const { runtime, req, res, signIn } = visit;
-  visit.retry = attempt.backTo;
   if (!runtime.faceClient || signIn?.id !== attempt.signInId) {
     throw new UaePassError('confirmation_expired', 'The face check began in another session.');
   }
@@ -41,16 +36,15 @@ async function finishFaceCheck(visit: Visit, attempt: FaceAttempt): Promise<void
   // Named after the face check, so that one check can never yield two confirmations.
   const state = attempt.state.replace(FACE_STATE, 'ok-');
   const { signInId, action, data } = attempt;
-  const confirmed: Confirmed = {
+  runtime.attempts.add<Confirmed>(req, res, {
     kind: 'confirmed',
     recordsId: runtime.recordsId,
-    state,
     ...lasting(CONFIRMED_MS),
+    state,
     signInId,
     action,
     data,
-  };
-  runtime.attempts.add(req, res, confirmed);
+  });
   const target = new URL(attempt.returnTo, runtime.origin);
   target.searchParams.set('confirmation', state);
   redirect(res, target.pathname + target.search + target.hash);

@@ -1,8 +1,8 @@
-import type { RequestHandler } from 'express';
 import { z } from 'zod';
 import { UaePassError } from '../../protocol/error.js';
 import { checked } from '../../protocol/options.js';
 import { ATTEMPT_MS } from '../http/attempts.js';
+import { type Guard, guard } from '../http/guard.js';
 import { noStore } from '../http/reply.js';
 import { isBackground, queryOf, single } from '../http/request-kind.js';
 import { safeReturnTo } from '../http/return-to.js';
@@ -18,9 +18,9 @@ import { actionName, isConfirmed } from './attempts.js';
  * app.post('/close', (req) => req.uaePass.confirmWithFace({ action: 'close', data: 7, returnTo: '/closed' }));
  * app.get('/closed', requireConfirmation('close'), (req, res) => res.json(req.uaePass.confirmation));
  */
-export function requireConfirmation(action: string): RequestHandler {
+export function requireConfirmation(action: string): Guard {
   checked(z.object({ action: actionName }), { action });
-  return async (req, res, next) => {
+  return guard(async (req, res, next) => {
     const visit = VisitHolder.visitOf(req, next);
     noStore(res);
     try {
@@ -29,14 +29,15 @@ export function requireConfirmation(action: string): RequestHandler {
       return refuse(visit, error, { page: !isBackground(req) });
     }
     next();
-  };
+  });
 }
 
 async function takeConfirmation(visit: Visit, action: string): Promise<void> {
   const { runtime, req, res, signIn } = visit;
-  const held = runtime.attempts.find(req, single(queryOf(req), 'confirmation'));
+  const found = runtime.attempts.find(req, single(queryOf(req), 'confirmation'));
+  const held = found?.status === 'live' ? found.attempt : undefined;
   const fits = isConfirmed(held) && held.action === action && held.signInId === signIn?.id;
-  visit.retry = safeReturnTo(req.originalUrl, runtime.basePath);
+  visit.retry = safeReturnTo(req.originalUrl, runtime.basePath, runtime.bounds);
   if (fits && held.recordsId !== runtime.recordsId) {
     const message = 'Another process holds the confirmation, and may have used it. Set redisUrl.';
     throw new UaePassError('confirmation_expired', message);
@@ -50,7 +51,7 @@ async function takeConfirmation(visit: Visit, action: string): Promise<void> {
   ) {
     throw new UaePassError('confirmation_expired', 'No unused confirmation of this action is held.');
   }
-  runtime.attempts.spend(res, held);
+  runtime.attempts.spend(req, res, held);
   visit.confirmation = { action, data: held.data };
   emit(visit, { type: 'confirmation', method: 'face', action });
 }

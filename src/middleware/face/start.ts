@@ -1,21 +1,22 @@
-import { randomBytes } from 'node:crypto';
 import { z } from 'zod';
 import { UaePassError } from '../../protocol/error.js';
 import { checked } from '../../protocol/options.js';
 import type { User } from '../../protocol/user.js';
 import { lasting } from '../http/attempts.js';
+import { requireOwnPost } from '../http/origins.js';
 import { noStore } from '../http/reply.js';
-import { isBackground, requireSameOrigin } from '../http/request-kind.js';
-import { safeReturnTo } from '../http/return-to.js';
+import { isBackground } from '../http/request-kind.js';
+import { localPath, safeReturnTo } from '../http/return-to.js';
 import { refuse } from '../refusals/refuse.js';
 import { languageOf } from '../request/language.js';
+import { placeFor } from '../request/places.js';
 import type { Visit } from '../request/visit.js';
 import { leaveForUaePass } from '../trip/leave.js';
 import { actionName, FACE_STATE, type FaceAttempt } from './attempts.js';
 
 const FACE_MS = 5 * 60_000;
 const MAX_DATA_BYTES = 1024;
-const MAX_BACK_LENGTH = 256;
+const MAX_PATH_LENGTH = 1024;
 
 export interface ConfirmationOptions {
   /** A short name for the action, such as `change-bank-account`. It appears in audit events. */
@@ -35,35 +36,37 @@ const schema = z.strictObject({
       `must be plain JSON of ${MAX_DATA_BYTES} bytes at most`,
     )
     .optional(),
-  returnTo: z.string('is required').refine((path) => safeReturnTo(path, ''), 'must be a path on this site'),
+  returnTo: z
+    .string('is required')
+    .refine(
+      (path) => (localPath(path, '')?.length ?? Infinity) <= MAX_PATH_LENGTH,
+      `must be a path on this site, of ${MAX_PATH_LENGTH} characters at most`,
+    ),
 });
 
 export async function startFaceCheck(visit: Visit, options: ConfirmationOptions): Promise<void> {
   const { runtime, req, res, signIn } = visit;
-  const { faceClient, basePath } = runtime;
+  const { faceClient, basePath, bounds } = runtime;
   const { action, data, ...rest } = checked(schema, options);
+  const returnTo = safeReturnTo(rest.returnTo, basePath, bounds);
+  if (!returnTo) throw new UaePassError('invalid_settings', `returnTo must be outside ${bounds.authPath}.`);
   if (!faceClient) throw new UaePassError('invalid_settings', 'Set faceClientId and faceClientSecret.');
   noStore(res);
   try {
-    if (/^(GET|HEAD)$/.test(req.method))
-      throw new UaePassError('cross_site_request', 'Confirming needs a POST.');
-    requireSameOrigin(req, runtime.origin);
+    requireOwnPost(req, runtime);
     if (!signIn) throw new UaePassError('sign_in_required', 'Nobody is signed in.');
-    const state = FACE_STATE + randomId();
     const username = usernameOf(signIn.user);
-    const { url, ...checks } = await faceClient.authorize({ language: languageOf(visit), username, state });
-    const attempt: FaceAttempt = {
+    const checks = runtime.attempts.add<FaceAttempt>(req, res, {
       kind: 'face',
-      ...checks,
-      ...lasting(FACE_MS),
+      ...lasting(FACE_MS, FACE_STATE),
+      place: pageBefore(visit),
       signInId: signIn.id,
       action,
       data,
-      returnTo: safeReturnTo(rest.returnTo, basePath) ?? runtime.afterSignIn,
-      backTo: pageBefore(visit),
-    };
-    runtime.attempts.add(req, res, attempt);
-    leaveForUaePass(visit, url);
+      returnTo,
+    });
+    const { url } = await faceClient.authorize({ language: languageOf(visit), username, ...checks });
+    leaveForUaePass(visit, url, 'url');
   } catch (error) {
     await refuse(visit, error, { page: !isBackground(req) });
   }
@@ -75,13 +78,10 @@ function usernameOf(user: User): string {
   throw new UaePassError('face_not_eligible', 'The account is not verified, or has nothing to name it by.');
 }
 
-function pageBefore({ runtime, req }: Visit): string {
-  const referrer = URL.parse(req.headers.referer ?? '');
-  const path = referrer?.origin === runtime.origin ? referrer.pathname + referrer.search : undefined;
-  const safe = safeReturnTo(path, runtime.basePath);
-  return safe && safe.length <= MAX_BACK_LENGTH ? safe : `${runtime.basePath}/`;
-}
-
-function randomId(): string {
-  return randomBytes(32).toString('base64url');
+function pageBefore(visit: Visit): string | undefined {
+  const referrer = URL.parse(visit.req.headers.referer ?? '');
+  return placeFor(
+    visit,
+    referrer?.origin === visit.runtime.origin ? referrer.pathname + referrer.search : referrer?.href,
+  );
 }

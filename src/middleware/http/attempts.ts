@@ -1,21 +1,32 @@
-import type { Request, Response } from 'express';
+import type { IncomingMessage, ServerResponse } from 'node:http';
 import { LRUCache } from 'lru-cache';
+import { digest } from '../../base/digest.js';
+import { randomText } from '../../base/random-text.js';
 import type { Sealer } from '../../base/seal.js';
-import type { Cookies } from './cookies.js';
+import type { Checks } from '../../protocol/client.js';
+import { type Attempt, checksOf, packAttempt, unpackAttempt } from './attempt-format.js';
+import { type Cookies, roomIn } from './cookies.js';
+import { cookieOf, LongPlaces } from './long-places.js';
 
 export const ATTEMPT_MS = 10 * 60_000;
-const FORMAT = 1;
-const MAX_COOKIES = 5;
-const MAX_BYTES = 4096;
-const MAX_READ = 24;
+/** The cookie outlives its attempt, so that someone who comes back late is known, and keeps their place. */
+const COOKIE_SECONDS = 3600;
+const MAX_ATTEMPTS = 32;
+/** For one place, or late: a page that keeps asking must not push the other tabs out. */
+const MAX_ALIKE = 5;
+/** With a place of this length, 32 attempts still fit in the Cookie header. */
+const MAX_SHORT_PLACE = 64;
+/** A default nginx takes 8 kB. */
+const MAX_HEADER_BYTES = 7600;
+/** More than one address can start in an attempt's life, under the default rate limit. */
+const MAX_SPENT = 20_000;
 const NAME = /^try\.[\w-]{1,64}$/;
 
-/** What every attempt has. Each feature adds the fields of its own kinds. */
-export interface Attempt {
-  kind: string;
-  state: string;
-  startedAt: number;
-  expiresAt: number;
+export interface Found {
+  attempt: Attempt;
+  status: 'live' | 'late' | 'used';
+  /** Its long place was overwritten by another tab's. */
+  placeLost: boolean;
 }
 
 /**
@@ -25,69 +36,127 @@ export interface Attempt {
 export class Attempts {
   readonly #cookies: Cookies;
   readonly #sealer: Sealer;
+  readonly #places: LongPlaces;
   /** Stops a callback that arrives twice from sending its code twice, which may get the first token revoked. */
-  readonly #spent = new LRUCache<string, true>({ max: 2000 });
+  readonly #spent = new LRUCache<string, true>({ maxSize: MAX_SPENT, sizeCalculation: () => 1 });
 
   constructor(cookies: Cookies, sealer: Sealer) {
     this.#cookies = cookies;
     this.#sealer = sealer;
+    this.#places = new LongPlaces(cookies);
   }
 
-  /** Keeps an attempt, and drops the oldest of the others that no longer fit. */
-  add(req: Request, res: Response, attempt: Attempt): void {
-    const name = `try.${attempt.state}`;
-    const sealed = this.#sealer.seal(JSON.stringify({ v: FORMAT, ...attempt }), name);
-    const sizeOf = (key: string, value: string): number =>
-      this.#cookies.prefix.length + key.length + value.length;
-    let bytes = sizeOf(name, sealed);
-    this.#held(req).forEach((other, index) => {
-      bytes += sizeOf(other.name, other.sealed);
-      if (!other.attempt || index + 1 >= MAX_COOKIES || bytes > MAX_BYTES)
-        this.#cookies.clear(res, other.name);
+  /** Keeps an attempt, and drops the oldest of the others that no longer fit. Gives its state and verifier. */
+  add<A extends Attempt>(
+    req: IncomingMessage,
+    res: ServerResponse,
+    attempt: Omit<A, 'codeVerifier'>,
+  ): Checks {
+    const { state, place = '' } = attempt as Omit<Attempt, 'codeVerifier'>;
+    const name = `try.${state}`;
+    const long = place.length > MAX_SHORT_PLACE ? this.#places.prepare(req, place) : undefined;
+    const packed = packAttempt({
+      ...(attempt as Omit<Attempt, 'codeVerifier'>),
+      place: long?.reference ?? place,
     });
-    this.#cookies.set(res, name, sealed, Math.ceil((attempt.expiresAt - attempt.startedAt) / 1000));
+    const sealed = this.#sealer.seal(packed, name);
+    this.#cookies.set(res, name, sealed, COOKIE_SECONDS);
+    let bytes = this.#cookies.sizeOf(name, sealed);
+    if (long && long.value.length < roomIn(res)) {
+      this.#cookies.set(res, long.name, long.value, COOKIE_SECONDS);
+      bytes += this.#cookies.sizeOf(long.name, long.value);
+    }
+    if (req.headers.cookie) this.#cookies.clearSome(res, this.#surplus(req, place, bytes));
+    return checksOf(state, sealed);
   }
 
-  /** The live attempt that this browser holds under a state. */
-  find(req: Request, state: string | undefined): Attempt | undefined {
+  /** The attempt that this browser holds under a state. */
+  find(req: IncomingMessage, state: string | undefined): Found | undefined {
     const name = `try.${state ?? ''}`;
-    return NAME.test(name) ? this.#open(name, this.#cookies.get(req, name) ?? '') : undefined;
+    const stored = NAME.test(name) && this.#open(name, this.#cookies.get(req, name) ?? '');
+    return stored ? this.#describe(req, stored) : undefined;
   }
 
-  newest(req: Request): Attempt | undefined {
-    return this.#held(req)[0]?.attempt;
+  newest(req: IncomingMessage): Attempt | undefined {
+    const [stored] = this.#held(req);
+    return stored && this.#describe(req, stored).attempt;
   }
 
-  spend(res: Response, { state }: Attempt): void {
-    this.#spent.set(state, true);
+  spend(req: IncomingMessage, res: ServerResponse, { state, place = '' }: Attempt): void {
+    // By its hash: the state may be a slice of the URL, and would keep all of that in memory.
+    this.#spent.set(digest(state), true);
     this.#cookies.clear(res, `try.${state}`);
+    if (place.length <= MAX_SHORT_PLACE) return;
+    const held = this.#held(req);
+    const reference = held.find((one) => one.state === state)?.place;
+    const name = cookieOf(reference);
+    if (name && held.filter((one) => one.place === reference).length === 1) this.#cookies.clear(res, name);
   }
 
-  clear(req: Request, res: Response): void {
-    for (const { name } of this.#held(req)) this.#cookies.clear(res, name);
+  /** Any that is left is harmless: it needs a new approval, or else the session that has just ended. */
+  clear(req: IncomingMessage, res: ServerResponse): void {
+    this.#cookies.clearSome(res, [...this.#sizes(req).keys()]);
   }
 
-  /** Newest first, and the dead ones last. */
-  #held(req: Request): { name: string; sealed: string; attempt: Attempt | undefined }[] {
+  /** The cookies to drop, the largest first, so that an attempt of `bytes` for `place` fits beside the rest. */
+  #surplus(req: IncomingMessage, place: string, bytes: number): string[] {
+    const sizes = this.#sizes(req);
+    const others =
+      (req.headers.cookie?.length ?? 0) - [...sizes.values()].reduce((sum, size) => sum + size, 0);
+    let room = MAX_HEADER_BYTES - others - bytes;
+    const kept: (string | undefined)[] = [place];
+    for (const stored of this.#held(req)) {
+      const { attempt, status } = this.#describe(req, stored);
+      const likeness = status === 'late' ? undefined : (attempt.place ?? '');
+      const names = [`try.${stored.state}`, cookieOf(stored.place) ?? ''];
+      const size = names.reduce((sum, name) => sum + (sizes.get(name) ?? 0), 0);
+      if (status === 'used' || size > room || kept.length >= MAX_ATTEMPTS) continue;
+      if (kept.filter((other) => other === likeness).length >= MAX_ALIKE) continue;
+      kept.push(likeness);
+      room -= size;
+      for (const name of names) sizes.delete(name);
+    }
+    return [...sizes].sort(([, a], [, b]) => b - a).map(([name]) => name);
+  }
+
+  #sizes(req: IncomingMessage): Map<string, number> {
+    const ours = this.#cookies.all(req).filter(([name]) => NAME.test(name) || /^to\.\d+$/.test(name));
+    return new Map(ours.map(([name, value]) => [name, this.#cookies.sizeOf(name, value)]));
+  }
+
+  /** Newest first. */
+  #held(req: IncomingMessage): Attempt[] {
     return this.#cookies
       .all(req)
       .filter(([name]) => NAME.test(name))
       .reverse() // Browsers send the oldest first.
-      .slice(0, MAX_READ)
-      .map(([name, sealed]) => ({ name, sealed, attempt: this.#open(name, sealed) }))
-      .sort((a, b) => (b.attempt?.startedAt ?? 0) - (a.attempt?.startedAt ?? 0));
+      .slice(0, 2 * MAX_ATTEMPTS)
+      .flatMap(([name, sealed]) => this.#open(name, sealed) ?? [])
+      .sort((a, b) => b.startedAt - a.startedAt);
   }
 
   #open(name: string, sealed: string): Attempt | undefined {
     const text = this.#sealer.open(sealed, name);
-    if (text === undefined) return undefined;
-    const attempt = JSON.parse(text) as Attempt & { v: unknown };
-    const live = attempt.v === FORMAT && attempt.expiresAt > Date.now() && !this.#spent.has(attempt.state);
-    return live ? attempt : undefined;
+    return text === undefined ? undefined : unpackAttempt(text, checksOf(name.slice('try.'.length), sealed));
+  }
+
+  #describe(req: IncomingMessage, stored: Attempt): Found {
+    const place = this.#places.resolve(req, stored.place);
+    const status = this.#spent.has(digest(stored.state))
+      ? 'used'
+      : stored.expiresAt > Date.now()
+        ? 'live'
+        : 'late';
+    return {
+      attempt: { ...stored, place },
+      status,
+      placeLost: place === undefined && stored.place !== undefined,
+    };
   }
 }
 
-export function lasting(ms: number): Pick<Attempt, 'startedAt' | 'expiresAt'> {
+/** The state and times of a new attempt. */
+export function lasting(ms: number, statePrefix = ''): Pick<Attempt, 'state' | 'startedAt' | 'expiresAt'> {
   const startedAt = Date.now();
-  return { startedAt, expiresAt: startedAt + ms };
+  return { state: statePrefix + randomText(16), startedAt, expiresAt: startedAt + ms };
 }

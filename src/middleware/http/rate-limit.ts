@@ -1,53 +1,51 @@
-import type { Request, Response } from 'express';
-import { type ClientRateLimitInfo, ipKeyGenerator, rateLimit, type Store } from 'express-rate-limit';
+import type { ServerResponse } from 'node:http';
+import type { Request } from 'express';
+import { ipKeyGenerator } from 'express-rate-limit';
 import { LRUCache } from 'lru-cache';
 import { UaePassError } from '../../protocol/error.js';
 
 const WINDOW_MS = 60_000;
 const MAX_ADDRESSES = 20_000;
 
-/** Gives a check that throws `rate_limited`, with Retry-After set, once an address is over the limit. */
-export function createRateLimit(limit: number): (req: Request, res: Response) => Promise<void> {
-  if (limit === 0) return () => Promise.resolve();
-  const limiter = rateLimit({
-    windowMs: WINDOW_MS,
-    limit,
-    store: boundedStore(),
-    legacyHeaders: false,
-    validate: false,
-    requestPropertyName: 'uaePassRateLimit', // The host may have a limiter of its own.
-    // Some balancers add the client's port, which would make each connection a new address.
-    keyGenerator: (req) => ipKeyGenerator((req.ip ?? '').replace(/^(?:([\d.]+)|\[(.+)\]):\d+$/, '$1$2')),
-    handler(req, res, next) {
-      const { resetTime } = (req as Request & { uaePassRateLimit: { resetTime: Date } }).uaePassRateLimit;
-      res.setHeader('Retry-After', Math.max(1, Math.ceil((resetTime.getTime() - Date.now()) / 1000)));
-      next(new UaePassError('rate_limited', `The address made more than ${limit} requests in a minute.`));
-    },
+/** So many a minute for each address; 0 is no limit. express-rate-limit's own store would grow without bound. */
+export class RateLimit {
+  readonly #limit: number;
+  readonly #windows = new LRUCache<string, { count: number; endsAt: number }>({
+    maxSize: MAX_ADDRESSES,
+    sizeCalculation: () => 1,
   });
-  return (req, res) =>
-    new Promise((resolve, reject) => {
-      void limiter(req, res, (error?: unknown) => (error instanceof Error ? reject(error) : resolve()));
-    });
+
+  constructor(limit: number) {
+    this.#limit = limit || Infinity;
+  }
+
+  /** Counts a request, or throws if its address is over the limit. */
+  admit(req: Request, res: ServerResponse): void {
+    if (this.#limit === Infinity) return;
+    const address = addressOf(req);
+    this.requireRoom(address, res);
+    this.count(address);
+  }
+
+  count(address: string): void {
+    const window = this.#windows.get(address);
+    if (window && window.endsAt > Date.now()) window.count++;
+    else this.#windows.set(address, { count: 1, endsAt: Date.now() + WINDOW_MS });
+  }
+
+  /** How many more the address may have. At none, it throws `rate_limited`, with Retry-After set. */
+  requireRoom(address: string, res: ServerResponse): number {
+    const { count = 0, endsAt = 0 } = this.#windows.get(address) ?? {};
+    const remainingMs = endsAt - Date.now();
+    const room = this.#limit - (remainingMs > 0 ? count : 0);
+    if (room > 0) return room;
+    res.setHeader('Retry-After', Math.ceil(remainingMs / 1000));
+    throw new UaePassError('rate_limited', `The address has had its ${this.#limit} for this minute.`);
+  }
 }
 
-/** The library's own store grows with the number of addresses. */
-function boundedStore(): Store {
-  const counts = new LRUCache<string, ClientRateLimitInfo>({ max: MAX_ADDRESSES });
-  return {
-    increment(key) {
-      const now = Date.now();
-      let count = counts.get(key);
-      if (!count?.resetTime || count.resetTime.getTime() <= now) {
-        count = { totalHits: 0, resetTime: new Date(now + WINDOW_MS) };
-        counts.set(key, count);
-      }
-      count.totalHits++;
-      return { ...count };
-    },
-    decrement(key) {
-      const count = counts.get(key);
-      if (count) count.totalHits--;
-    },
-    resetKey: (key) => void counts.delete(key),
-  };
+/** What a request is counted under: its address, or its IPv6 network. */
+export function addressOf(req: Request): string {
+  // Some balancers add the client's port, which would make each connection a new address.
+  return ipKeyGenerator((req.ip ?? '').replace(/^(?:([\d.]+)|\[(.+)\]):\d+$/, '$1$2'));
 }

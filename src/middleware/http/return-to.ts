@@ -1,8 +1,19 @@
-const MAX_LENGTH = 1024;
+/** With these, a place fits in a cookie or a Location header within the 4 kB that a default nginx takes. */
+export const MAX_PLACE_LENGTH = 2000;
+const MAX_AS_PARAMETER = 2800;
 const ORIGIN = 'https://site.invalid';
 
+/** What a place must keep out of, and where else it may be. The paths are without the base path. */
+export interface Bounds {
+  authPath: string;
+  callbackPath: string;
+  trustedOrigins: readonly string[];
+}
+
+const USUAL: Bounds = { authPath: '/auth', callbackPath: '/auth/callback', trustedOrigins: [] };
+
 /** Whether a path, or a path and query, lies under a base path such as `/tools/app` or the empty one. */
-function isUnder(path: string, basePath: string): boolean {
+export function isUnder(path: string, basePath: string): boolean {
   return path.startsWith(basePath) && /^($|[/?#])/.test(path.charAt(basePath.length));
 }
 
@@ -19,15 +30,54 @@ export function localPath(value: unknown, basePath: string): string | undefined 
   return isUnder(path, basePath) ? path : basePath + path;
 }
 
-/** A local path that is fit to land on after signing in: not one of the auth routes, which would loop. */
-export function safeReturnTo(value: unknown, basePath: string): string | undefined {
-  const path = localPath(value, basePath);
-  if (path === undefined || path.length > MAX_LENGTH) return undefined;
-  const decoded = path.slice(basePath.length).replace(/%[0-7][0-9a-f]/gi, decodeURIComponent);
-  return /^\/(auth($|[/?#])|[/\\])/i.test(decoded) ? undefined : path;
+/** A place that is fit to land on: a URL on a trusted origin, or a local path but for our routes, which would loop. */
+export function safeReturnTo(value: unknown, basePath: string, bounds = USUAL): string | undefined {
+  const place = placeOf(value, basePath, bounds);
+  return place && fits(place) ? place : undefined;
 }
 
-/** Browsers read a backslash as a slash, and skip tabs and line breaks. */
+/** The place would be safe, but it is over the size. */
+export function isTooLong(value: unknown, basePath: string, bounds: Bounds): boolean {
+  return !fits(placeOf(value, basePath, bounds) ?? '');
+}
+
+/** `path?returnTo=place`. */
+export function withReturnTo(path: string, place: string | undefined): string {
+  return place ? `${path}${path.includes('?') ? '&' : '?'}returnTo=${asParameter(place)}` : path;
+}
+
+function placeOf(value: unknown, basePath: string, bounds: Bounds): string | undefined {
+  const path = localPath(value, basePath);
+  if (path === undefined) return trustedUrl(value, bounds.trustedOrigins);
+  const decoded = plain(path.slice(basePath.length));
+  const ours = isUnder(decoded, plain(bounds.authPath)) || isPath(decoded, plain(bounds.callbackPath));
+  return ours || /^\/[/\\]/.test(decoded) ? undefined : path;
+}
+
+function trustedUrl(value: unknown, origins: readonly string[]): string | undefined {
+  const url = typeof value === 'string' && /^https?:\/\/[^\\\p{Control}]*$/iu.test(value) && URL.parse(value);
+  return url && origins.includes(url.origin) && !url.username && !url.password ? url.href : undefined;
+}
+
+function plain(path: string): string {
+  return path.replace(/%[0-7][0-9a-f]/gi, decodeURIComponent).toLowerCase();
+}
+
+function isPath(place: string, path: string): boolean {
+  return place.replace(/\/?([?#].*)?$/, '') === path.replace(/\/$/, '');
+}
+
+function fits(place: string): boolean {
+  if (place.length * 3 <= MAX_AS_PARAMETER) return true;
+  return place.length <= MAX_PLACE_LENGTH && asParameter(place).length <= MAX_AS_PARAMETER;
+}
+
+/** A two-byte letter, such as an Arabic one, is not encoded twice: `localPath` encodes it again as it was. */
+function asParameter(place: string): string {
+  return encodeURIComponent(place).replace(/%25(C[3-9A-F]|D[\dA-F])%25([89AB][\dA-F])/g, '%$1%$2');
+}
+
+/** Browsers read a backslash before the query as a slash, and skip tabs and line breaks. */
 function staysOnSite(path: string): boolean {
-  return path.length <= 4 * MAX_LENGTH && /^\/(?!\/)[^\\\p{Control}]*$/u.test(path);
+  return /^\/(?!\/)[^\\?#\p{Control}]*([?#]\P{Control}*)?$/u.test(path);
 }

@@ -3,6 +3,9 @@ import type { en } from './en.js';
 /** Model-written: have a fluent reader check it before it goes before the public. */
 export const ar: typeof en = {
   signIn: 'تسجيل الدخول بالهوية الرقمية',
+  signOut: 'تسجيل الخروج',
+  signOutEverywhere: 'تسجيل الخروج من جميع الأجهزة',
+  goToSignIn: 'الانتقال إلى صفحة تسجيل الدخول',
   signOutOfUaePass: 'تسجيل الخروج من الهوية الرقمية',
   continueToUaePass: 'المتابعة إلى الهوية الرقمية',
   tryAgain: 'حاول مرة أخرى',
@@ -11,6 +14,10 @@ export const ar: typeof en = {
   reference: 'الرقم المرجعي',
   forDevelopers: 'للمطوّرين',
   languageName: 'العربية',
+
+  signInPageTitle: 'سجّل الدخول للمتابعة',
+  signInPageMessage:
+    'يتم التحقق من هويتك لدى {service} عبر الهوية الرقمية. جهّز هاتفك الذي عليه تطبيق الهوية الرقمية.',
 
   cancelledTitle: 'ألغيت تسجيل الدخول',
   cancelledMessage: 'لا بأس. يمكنك البدء من جديد متى شئت.',

@@ -1,6 +1,9 @@
 /** Every string that the middleware shows. `{service}` stands for the service's name. */
 export const en = {
   signIn: 'Sign in with UAE PASS',
+  signOut: 'Sign out',
+  signOutEverywhere: 'Sign out on all devices',
+  goToSignIn: 'Go to the sign-in page',
   signOutOfUaePass: 'Sign out of UAE PASS',
   continueToUaePass: 'Continue to UAE PASS',
   tryAgain: 'Try again',
@@ -9,6 +12,10 @@ export const en = {
   reference: 'Reference',
   forDevelopers: 'For developers',
   languageName: 'English',
+
+  signInPageTitle: 'Sign in to continue',
+  signInPageMessage:
+    '{service} uses UAE PASS to confirm who you are. Have your phone with the UAE PASS app to hand.',
 
   cancelledTitle: 'You cancelled signing in',
   cancelledMessage: 'That is fine. You can start again whenever you are ready.',

@@ -10,10 +10,10 @@ export const MESSAGE_KEYS = Object.keys(en) as (keyof Messages)[];
 /** Our strings, with the host's in their place and the service's name filled in. */
 export function buildMessages(
   overrides: MessageOverrides,
-  serviceName: string | Record<Language, string>,
+  serviceName: Record<Language, string>,
 ): Record<Language, Messages> {
   const build = (language: Language, ours: Messages): Messages => {
-    const name = typeof serviceName === 'string' ? serviceName : serviceName[language];
+    const name = serviceName[language];
     const messages = { ...ours };
     for (const key of MESSAGE_KEYS) {
       messages[key] = (overrides[language]?.[key] ?? ours[key]).replaceAll('{service}', () => name);

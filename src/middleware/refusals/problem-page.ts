@@ -1,9 +1,13 @@
 import type { ErrorCode, UaePassError } from '../../protocol/error.js';
+import { isUnder } from '../http/return-to.js';
 import type { Messages } from '../messages/index.js';
 import { referenceOf } from '../request/events.js';
 import { languageOf } from '../request/language.js';
-import { loginPath, type Visit } from '../request/visit.js';
+import { loginPath } from '../request/places.js';
+import type { Visit } from '../request/visit.js';
 import type { PageAction, ProblemPage } from '../setup/page.js';
+import type { Runtime } from '../setup/runtime.js';
+import { otherLanguage } from './built-in-page.js';
 
 type TopicOf<Key> = Key extends `${infer Topic}Title` ? Topic : never;
 type Way = 'tryAgain' | 'signIn' | 'goBack' | 'signOutOfUaePass' | undefined;
@@ -12,6 +16,7 @@ type Way = 'tryAgain' | 'signIn' | 'goBack' | 'signOutOfUaePass' | undefined;
 const PAGES: Record<ErrorCode, [TopicOf<keyof Messages>, Way]> = {
   invalid_settings: ['failure', undefined],
   internal_error: ['failure', 'tryAgain'],
+  hook_timeout: ['outage', 'tryAgain'],
   insecure_request: ['proxy', undefined],
   session_unusable: ['failure', 'tryAgain'],
   session_not_kept: ['expired', 'tryAgain'],
@@ -28,6 +33,7 @@ const PAGES: Record<ErrorCode, [TopicOf<keyof Messages>, Way]> = {
   attempt_expired: ['expired', 'tryAgain'],
   invalid_callback: ['failure', 'tryAgain'],
   sign_in_required: ['signInRequired', 'signIn'],
+  return_to_dropped: ['failure', 'tryAgain'],
   level_too_low: ['level', 'signOutOfUaePass'],
   visitors_not_allowed: ['visitors', 'signOutOfUaePass'],
   nationals_only: ['nationals', 'signOutOfUaePass'],
@@ -48,18 +54,14 @@ const PAGES: Record<ErrorCode, [TopicOf<keyof Messages>, Way]> = {
 export function problemPage(visit: Visit, error: UaePassError): ProblemPage {
   const { runtime } = visit;
   const language = languageOf(visit);
-  const other = language === 'en' ? 'ar' : 'en';
+  const other = otherLanguage(language);
   const text = runtime.messages[language];
   const [topic, way] = PAGES[error.code];
   const reference = referenceOf(visit);
-  const logout = `${runtime.basePath}/auth/logout`;
   const retry = visit.retry ?? loginPath(runtime);
 
   const actions: PageAction[] = [{ label: text.goHome, href: `${runtime.basePath}/`, method: 'get' }];
-  if (way) {
-    const href = way === 'signOutOfUaePass' ? logout : retry;
-    actions.unshift({ label: text[way], href, method: href.startsWith(logout) ? 'post' : 'get' });
-  }
+  if (way) actions.unshift(actionFor(runtime, text, { way, retry }));
 
   // The other language is a URL of its own, because a callback or a POST cannot be loaded again.
   const again = new URLSearchParams({ reason: error.code, reference, retry, lang: other });
@@ -73,11 +75,31 @@ export function problemPage(visit: Visit, error: UaePassError): ProblemPage {
     translation: {
       language: other,
       label: runtime.messages[other].languageName,
-      href: `${runtime.basePath}/auth/problem?${again.toString()}`,
+      href: `${runtime.paths.auth}/problem?${again.toString()}`,
     },
     diagnosis:
       runtime.settings.environment === 'production'
         ? undefined
         : { label: text.forDevelopers, value: details },
   };
+}
+
+/** A button that signs out says so, and one that says "sign in" does that, whatever `retry` a link has supplied. */
+function actionFor(
+  runtime: Runtime,
+  text: Messages,
+  { way, retry }: { way: Way & {}; retry: string },
+): PageAction {
+  const logout = `${runtime.paths.auth}/logout`;
+  if (way === 'signOutOfUaePass') return { label: text[way], href: logout, method: 'post' };
+  if (way === 'signIn') {
+    const login = loginPath(runtime);
+    const { signInPage } = runtime;
+    if (signInPage && retry.startsWith(signInPage))
+      return { label: text.goToSignIn, href: retry, method: 'get' };
+    return { label: text.signIn, href: isUnder(retry, login) ? retry : login, method: 'get' };
+  }
+  if (retry === logout) return { label: text.signOut, href: retry, method: 'post' };
+  if (retry === `${logout}-everywhere`) return { label: text.signOutEverywhere, href: retry, method: 'post' };
+  return { label: text[way], href: retry, method: 'get' };
 }

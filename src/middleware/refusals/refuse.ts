@@ -1,11 +1,12 @@
-import { failureCode } from '../../base/failure-code.js';
+import { once } from 'node:events';
 import { isErrorCode, UaePassError } from '../../protocol/error.js';
 import { noStore } from '../http/reply.js';
 import { queryOf, single } from '../http/request-kind.js';
 import { localPath } from '../http/return-to.js';
 import { emitError, referenceOf } from '../request/events.js';
+import { awaitHook, unexpected } from '../request/hooks.js';
 import type { Visit } from '../request/visit.js';
-import { sendPlainPage } from './plain-page.js';
+import { sendProblemPage } from './built-in-page.js';
 import { problemPage } from './problem-page.js';
 
 /** Logs a refusal and answers it: a page for a person, JSON for a program. Anything thrown ends here. */
@@ -20,31 +21,41 @@ export async function refuse(visit: Visit, thrown: unknown, as: { page: boolean 
   else res.json({ error: error.code, reference: referenceOf(visit) });
 }
 
-export function unexpected(cause: unknown, where = 'The request'): UaePassError {
-  return new UaePassError('internal_error', `${where} threw ${failureCode(cause)}.`, { cause });
-}
-
 /** GET /auth/problem: a refusal page again, in the other language. Nothing new has happened: no event, and status 200. */
 export async function showProblemAgain(visit: Visit): Promise<void> {
   const query = queryOf(visit.req);
   const reason = single(query, 'reason');
   visit.reference = /^[\da-f-]{8,40}$/i.exec(single(query, 'reference') ?? '')?.[0];
-  visit.retry = localPath(single(query, 'retry'), visit.runtime.basePath);
+  // Anyone can make this link, so it never offers to end the sessions in other browsers.
+  visit.retry = localPath(single(query, 'retry'), visit.runtime.basePath)?.replace(
+    /(?<=\/logout)-everywhere.*/,
+    '',
+  );
   await showPage(visit, new UaePassError(isErrorCode(reason) ? reason : 'attempt_expired', 'See the log.'));
 }
 
 async function showPage(visit: Visit, error: UaePassError): Promise<void> {
-  const { runtime, req, res } = visit;
+  const { onError } = visit.runtime.settings;
+  const { req, res } = visit;
   const page = problemPage(visit, error);
+  if (!onError) return sendProblemPage(visit, page);
+
+  // A bare next() from the hook must not carry a refused request on to the guarded route.
+  const next = (passed?: unknown): void => visit.next(passed instanceof Error ? passed : error);
   try {
-    if (runtime.settings.onError) {
-      // A bare next() from the hook must not carry a refused request on to the guarded route.
-      const next = (passed?: unknown): void => visit.next(passed instanceof Error ? passed : error);
-      await runtime.settings.onError(Object.assign(error, { page }), req, res, next);
-      return;
-    }
+    await awaitHook(visit, 'onError', async () => {
+      await onError(Object.assign(error, { page }), req, res, next);
+      // res.render() answers later, and a hook that has forgotten a case never does.
+      if (!res.headersSent && !res.destroyed) await once(res, 'close');
+    });
   } catch (thrown) {
-    emitError(visit, unexpected(thrown, 'onError'));
+    emitError(visit, thrown as UaePassError);
+    if (!res.headersSent) sendProblemPage(visit, page);
   }
-  if (!res.headersSent) sendPlainPage(res, page, runtime.formAction);
+}
+
+/** For a method that answers the request. Express 5 passes a handler's rejection on; in Express 4 it would hang. */
+export function passOnFaults({ req }: Visit, answering: Promise<void>): Promise<void> {
+  const express4 = 'del' in req.app;
+  return express4 ? answering.catch((error: unknown) => req.next?.(error)) : answering;
 }

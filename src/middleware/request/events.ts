@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto';
+import { unescape } from 'node:querystring';
 import { failureCode } from '../../base/failure-code.js';
 import type { UaePassError } from '../../protocol/error.js';
 import { pathOf } from '../http/request-kind.js';
@@ -18,10 +19,7 @@ export function emit(visit: Visit, details: Details): void {
   emitOutsideRequest(visit.runtime, {
     requestId: referenceOf(visit),
     ip: req.ip,
-    // A host's path may hold an Emirates ID or a mobile number.
-    path: pathOf(req)
-      .replace(/\d[\d-]{7,}/g, '***')
-      .slice(0, 200),
+    path: maskedPath(pathOf(req)),
     uuid: visit.uuid ?? signIn?.user.uuid,
     ...details,
   });
@@ -44,4 +42,11 @@ export function emitOutsideRequest({ settings }: Runtime, details: Details): voi
   } catch {
     fallBack();
   }
+}
+
+/** A host's path may hold an Emirates ID or a mobile number, in Western or Arabic digits, grouped in any way. */
+function maskedPath(path: string): string {
+  const readable = path.includes('%') ? unescape(path) : path;
+  const masked = readable.replace(/\p{Nd}(?:[^\p{L}\p{Nd}]{0,3}\p{Nd}){7,}/gu, '***');
+  return (masked === readable ? path : encodeURI(masked)).slice(0, 200);
 }

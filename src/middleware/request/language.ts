@@ -1,15 +1,17 @@
 import type { Request } from 'express';
 import type { Language } from '../../protocol/client.js';
 import { queryOf, single } from '../http/request-kind.js';
+import { consult } from './hooks.js';
 import type { Visit } from './visit.js';
 
 const COOKIE = 'lang';
 const YEAR_SECONDS = 365 * 24 * 3600;
 
 /** The host's choice, then `?lang=`, then the last `?lang=`, then Accept-Language, then English. */
-export function languageOf({ runtime, req }: Visit): Language {
+export function languageOf(visit: Visit): Language {
+  const { runtime, req } = visit;
   return (
-    known(runtime.settings.language?.(req)) ??
+    known(consult(visit, 'language')) ??
     askedFor(req) ??
     known(runtime.cookies.get(req, COOKIE)) ??
     known(req.acceptsLanguages('en', 'ar')) ??

@@ -24,6 +24,8 @@ export class Visit {
   /** Where "try again" leads if the request is refused. */
   retry?: string;
   reference?: string;
+  /** The hooks that have failed on this request, so that each is reported once. */
+  failedHooks?: string[];
 
   constructor(
     readonly runtime: Runtime,
@@ -32,10 +34,6 @@ export class Visit {
     /** The `next` of whichever of our middlewares ran last. */
     public next: NextFunction,
   ) {}
-}
-
-export function loginPath({ basePath }: Runtime, returnTo?: string): string {
-  return `${basePath}/auth/login${returnTo ? `?returnTo=${encodeURIComponent(returnTo)}` : ''}`;
 }
 
 /** The base of `req.uaePass`. It lets our guards reach the visit, which a logged request does not show. */
@@ -47,7 +45,7 @@ export class VisitHolder {
   }
 
   /** The visit behind a request. A guard passes its own `next`, so that `onError` continues from there. */
-  static visitOf(req: Request, next?: NextFunction): Visit {
+  static visitOf(req: Pick<Request, 'uaePass'>, next?: NextFunction): Visit {
     const holder: unknown = req.uaePass;
     if (!(holder instanceof VisitHolder)) {
       throw new UaePassError('invalid_settings', 'Mount app.use(uaePass(...)) before this route.');

@@ -2,7 +2,8 @@ import { z } from 'zod';
 import { oneOf } from '../../base/setting-checks.js';
 import { SCOPES } from '../../protocol/environments.js';
 import { UaePassError } from '../../protocol/error.js';
-import { type Level, LEVELS, type User } from '../../protocol/user.js';
+import { isSaidToBeResident, type Level, LEVELS } from '../../protocol/user.js';
+import type { Person } from '../../session/sign-in.js';
 
 /** Who may enter. A route's rules add to the app's; they cannot loosen them. */
 export interface EntryRules {
@@ -21,13 +22,23 @@ export const entryRulesShape = {
 };
 
 /** Why a person may not enter, if they may not. What an upgrade cannot mend is said first. */
-export function refusalFor(user: User, rules: EntryRules): UaePassError | undefined {
+export function refusalFor(
+  { user, claims }: Pick<Person, 'user' | 'claims'>,
+  rules: EntryRules,
+): UaePassError | undefined {
   // The nationality on an SOP1 account is the person's own word.
   if (rules.nationalsOnly && (user.nationality !== 'ARE' || user.level === 'SOP1' || user.isVisitor)) {
     return new UaePassError('nationals_only', 'The person is not a verified UAE national.');
   }
   if (rules.visitors === false && user.isVisitor) {
     return new UaePassError('visitors_not_allowed', 'The person is a visitor.');
+  }
+  // Nothing else marks an SOP1 visitor, and the person can take its scope off the authorize URL.
+  if (rules.visitors === false && user.level === 'SOP1' && !isSaidToBeResident(claims)) {
+    return new UaePassError(
+      'level_too_low',
+      'The account is SOP1 with no profileType, so it may be a visitor.',
+    );
   }
   if (rules.minLevel && LEVELS.indexOf(user.level) < LEVELS.indexOf(rules.minLevel)) {
     return new UaePassError('level_too_low', `The account is ${user.level}; ${rules.minLevel} is needed.`);

@@ -8,8 +8,16 @@ import type { UaePassEvent } from './event.js';
 import type { PageError } from './page.js';
 
 export interface UaePassOptions extends ProviderOptions, EntryRules {
-  /** The public URL of the app, with its path if it has one. The redirect URI is this plus `/auth/callback`. */
+  /** The public URL of the app, with its path if it has one. The redirect URI is this plus `callbackPath`. */
   baseUrl: string;
+  /** Where our routes live, under `baseUrl`. Default `/auth`. */
+  authPath?: string;
+  /** The rest of the redirect URI after `baseUrl`, exactly as registered. Default `<authPath>/callback`. */
+  callbackPath?: string;
+  /** Your own page, where a signed-out person is sent with `?returnTo=`. By default they go straight to UAE PASS. */
+  signInPage?: string;
+  /** Exact origins on the same site that may post to our routes and be returned to, as a single-page app's. */
+  trustedOrigins?: readonly string[];
   /** Seals cookies and sessions. Newest first, to rotate. Random by default; required in production and with Redis. */
   secret?: string | readonly string[];
   /** Keeps sessions in Redis, for more than one process. */
@@ -23,7 +31,7 @@ export interface UaePassOptions extends ProviderOptions, EntryRules {
   sessionMaxMinutes?: number;
   /** Signed-in sessions in the process, without Redis. Default 100,000. */
   maxSessions?: number;
-  /** Requests to `/auth` a minute, for each address and process. Default 600; 0 turns it off. */
+  /** Sign-in requests, and apart from them dead bearer tokens, a minute for each address and process. Default 600; 0 turns it off. */
   rateLimit?: number;
   /** Where a sign-in lands when it has no `returnTo`. Default `/`. */
   afterSignIn?: string;
@@ -42,6 +50,8 @@ export interface UaePassOptions extends ProviderOptions, EntryRules {
    * to keep as `req.uaePass.data`. If it throws, nobody is let in.
    */
   onSignIn?: (user: User, details: { claims: Claims; req: Request; method: 'session' | 'bearer' }) => unknown;
+  /** How long a hook, or your own session store, may take before the person is refused. Default 10,000. */
+  hookTimeoutMs?: number;
   /** Renders your own page for a refusal; the status is set already. API callers get JSON without it. */
   onError?: (error: PageError, req: Request, res: Response, next: NextFunction) => unknown;
   /** Hears every audit event. By default, refusals and errors go to stderr as JSON. */

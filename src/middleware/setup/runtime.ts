@@ -6,10 +6,12 @@ import { ORIGINS } from '../../protocol/environments.js';
 import { Sessions } from '../../session/sessions.js';
 import { Attempts } from '../http/attempts.js';
 import { Cookies } from '../http/cookies.js';
-import { safeReturnTo } from '../http/return-to.js';
+import { RateLimit } from '../http/rate-limit.js';
+import { type Bounds, localPath, safeReturnTo } from '../http/return-to.js';
 import { buildMessages, type Messages } from '../messages/index.js';
 import { scopeFor } from './entry-rules.js';
 import type { Settings } from './settings.js';
+import { boundsOf } from './site-settings.js';
 
 export const SESSION_COOKIE = 'sid';
 /** The cap on a session that follows its token, whatever lifetime the token claims. */
@@ -23,9 +25,13 @@ export interface Runtime {
   origin: string;
   /** Empty, or with a slash at the start and none at the end. */
   basePath: string;
+  bounds: Bounds;
+  /** With the base path. */
+  paths: { readonly auth: string; readonly callback: string };
   /** From `baseUrl` alone, never from the Host header. */
   redirectUri: URL;
   afterSignIn: string;
+  signInPage: string | undefined;
   logoutUrl: string;
   formAction: readonly string[];
   longestSessionMs: number;
@@ -33,7 +39,9 @@ export interface Runtime {
   faceClient: UaePassClient | undefined;
   cookies: Cookies;
   attempts: Attempts;
+  rateLimit: RateLimit;
   sessions: Sessions;
+  serviceName: Record<Language, string>;
   messages: Record<Language, Messages>;
   /** See `stateOf`. */
   features: Map<unknown, unknown>;
@@ -42,12 +50,16 @@ export interface Runtime {
 export function createRuntime(settings: Settings): Runtime {
   const { origin, pathname, hostname, protocol } = new URL(settings.baseUrl);
   const basePath = pathname.replace(/\/$/, '');
-  const redirectUri = new URL(`${origin}${basePath}/auth/callback`);
+  const bounds = boundsOf(settings);
+  const paths = Object.freeze({ auth: basePath + bounds.authPath, callback: basePath + bounds.callbackPath });
+  const redirectUri = new URL(origin + paths.callback);
   const secure = protocol === 'https:';
   const scope = [settings.environment, settings.clientId, hostname + basePath];
   const cookies = new Cookies({ secure, basePath });
   const longestSessionMs = Math.ceil((settings.sessionMaxMinutes ?? LONGEST_TOKEN_MINUTES) * 60_000);
-  const page = (path: string): string => safeReturnTo(path, basePath) ?? `${basePath}/`;
+  const name = settings.serviceName ?? hostname;
+  const serviceName = typeof name === 'string' ? { en: name, ar: name } : name;
+  const page = (path: string): string => safeReturnTo(path, basePath, bounds) ?? `${basePath}/`;
 
   const { environment, providerUrl, tokenRequest, pkce, timeoutMs, fetch } = settings;
   const onCall: OnCall | undefined = settings.callEvents
@@ -67,16 +79,28 @@ export function createRuntime(settings: Settings): Runtime {
     recordsId: settings.redisUrl ? 'redis' : randomUUID(),
     origin,
     basePath,
+    bounds,
+    paths,
     redirectUri,
     afterSignIn: page(settings.afterSignIn),
-    logoutUrl: client.logoutUrl(origin + page(settings.afterSignOut)),
-    formAction: [...new Set(["'self'", origin, new URL(providerUrl).origin, ...ORIGINS[environment]])],
+    signInPage: localPath(settings.signInPage, basePath),
+    logoutUrl: client.logoutUrl(new URL(page(settings.afterSignOut), origin).href),
+    formAction: [
+      ...new Set([
+        "'self'",
+        origin,
+        new URL(providerUrl).origin,
+        ...ORIGINS[environment],
+        ...bounds.trustedOrigins,
+      ]),
+    ],
     longestSessionMs,
     client,
     faceClient: settings.faceClientId
       ? clientFor(settings.faceClientId, settings.faceClientSecret)
       : undefined,
     cookies,
+    rateLimit: new RateLimit(settings.rateLimit),
     attempts: new Attempts(cookies, createSealer(settings.secret, ['attempt', ...scope])),
     sessions: new Sessions({
       secrets: settings.secret,
@@ -90,7 +114,8 @@ export function createRuntime(settings: Settings): Runtime {
       onCall,
     }),
     features: new Map(),
-    messages: buildMessages(settings.messages, settings.serviceName ?? hostname),
+    serviceName,
+    messages: buildMessages(settings.messages, serviceName),
   };
 }
 

@@ -1,7 +1,16 @@
 import { randomBytes } from 'node:crypto';
 import { z } from 'zod';
 import { redisUrl } from '../../base/redis/address.js';
-import { hook, secrets, type SettingProblem, text, webUrl, wholeNumber } from '../../base/setting-checks.js';
+import {
+  credential,
+  hook,
+  isWeakSecret,
+  secrets,
+  type SettingProblem,
+  text,
+  webUrl,
+  wholeNumber,
+} from '../../base/setting-checks.js';
 import { SCOPES, TRIAL_CLIENT } from '../../protocol/environments.js';
 import {
   checked,
@@ -10,16 +19,15 @@ import {
   providerShape,
   withProviderDefaults,
 } from '../../protocol/options.js';
-import { safeReturnTo } from '../http/return-to.js';
 import { MESSAGE_KEYS } from '../messages/index.js';
 import { entryRulesShape, scopeFor } from './entry-rules.js';
 import type { UaePassOptions } from './options.js';
+import { siteProblems, siteShape } from './site-settings.js';
 
 const minutes = z
   .number('must be a number')
   .positive('must be above 0')
   .max(43_200, 'must be 30 days at most');
-const page = text.refine((path) => safeReturnTo(path, ''), 'must be a path on this site, outside /auth');
 const strings = z
   .strictObject(Object.fromEntries(MESSAGE_KEYS.map((key) => [key, text.optional()])))
   .optional();
@@ -27,6 +35,7 @@ const strings = z
 const schema = z.strictObject({
   ...providerShape,
   ...entryRulesShape,
+  ...siteShape,
   baseUrl: webUrl.refine(
     (url) => /^(\/[\w.~-]+)*\/?$/.test(URL.parse(url)?.pathname ?? '/'),
     'must have only letters, digits and . _ ~ - in its path',
@@ -34,19 +43,18 @@ const schema = z.strictObject({
   secret: secrets.optional(),
   redisUrl: redisUrl.optional(),
   faceClientId: clientId.optional(),
-  faceClientSecret: text.optional(),
+  faceClientSecret: credential.optional(),
   sessionIdleMinutes: minutes.default(30),
   sessionMaxMinutes: minutes.optional(),
   maxSessions: wholeNumber(1, 5_000_000).default(100_000),
   rateLimit: wholeNumber(0, 1_000_000_000).default(600),
-  afterSignIn: page.default('/'),
-  afterSignOut: page.default('/'),
   serviceName: z
     .union([text, z.strictObject({ en: text, ar: text })], 'must be text, or { en, ar }')
     .optional(),
   logoUrl: text.optional(),
   messages: z.strictObject({ en: strings, ar: strings }).default({}),
   language: hook<UaePassOptions['language']>().optional(),
+  hookTimeoutMs: wholeNumber(1, 600_000).default(10_000),
   onSignIn: hook<UaePassOptions['onSignIn']>().optional(),
   onError: hook<UaePassOptions['onError']>().optional(),
   onEvent: hook<UaePassOptions['onEvent']>().optional(),
@@ -61,13 +69,16 @@ export type Settings = ReturnType<typeof withProviderDefaults<z.output<typeof sc
 export function readSettings(options: UaePassOptions): Settings {
   const raw = { ...options };
   const settings = withProviderDefaults(
-    checked(schema, raw, [...providerProblems(raw), ...problemsBetween(raw)]),
+    checked(schema, raw, [...providerProblems(raw), ...siteProblems(raw), ...problemsBetween(raw)]),
   );
   return { ...settings, secret: settings.secret ?? [randomBytes(32).toString('base64url')] };
 }
 
 function problemsBetween(options: Partial<UaePassOptions>): SettingProblem[] {
-  const { secret, faceClientId, faceClientSecret } = options;
+  const { secret, faceClientSecret } = options;
+  const [signInId = TRIAL_CLIENT, faceClientId] = [options.clientId, options.faceClientId].map(
+    (id) => clientId.safeParse(id).data ?? id,
+  );
   const production = options.environment === 'production';
   const generate = 'make one with: openssl rand -base64 32';
   const rules: [broken: boolean, setting: string, message: string][] = [
@@ -77,7 +88,7 @@ function problemsBetween(options: Partial<UaePassOptions>): SettingProblem[] {
       `is required in production and with Redis; ${generate}`,
     ],
     [
-      production && [secret].flat().some(isWeak),
+      production && [secret].flat().some(isWeakSecret),
       'secret',
       `must be 32 or more random characters; ${generate}`,
     ],
@@ -97,7 +108,7 @@ function problemsBetween(options: Partial<UaePassOptions>): SettingProblem[] {
       'is required with its secret',
     ],
     [
-      faceClientId === (options.clientId ?? TRIAL_CLIENT),
+      faceClientId === signInId,
       'faceClientId',
       'must differ from the sign-in client, or an ordinary sign-in would pass as a face check',
     ],
@@ -116,12 +127,4 @@ function problemsBetween(options: Partial<UaePassOptions>): SettingProblem[] {
     ],
   ];
   return rules.filter(([broken]) => broken).map(([, setting, message]) => ({ setting, message }));
-}
-
-/** Catches what is short, repetitive or left over from an example. It cannot prove a secret random. */
-function isWeak(secret: unknown): boolean {
-  if (typeof secret !== 'string') return false;
-  const repeats = (secret + secret).indexOf(secret, 1) < secret.length;
-  const placeholder = /change.?(me|this)|example|secret|password|keyboard|replace/i.test(secret);
-  return secret.length < 32 || new Set(secret).size < 8 || repeats || placeholder;
 }

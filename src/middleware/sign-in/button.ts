@@ -1,8 +1,12 @@
-import ejs from 'ejs';
 import type { Request, Response } from 'express';
-import { safeReturnTo } from '../http/return-to.js';
+import { Html, markup } from '../http/html.js';
+import { noStore } from '../http/reply.js';
+import { queryOf, single } from '../http/request-kind.js';
+import { withReturnTo } from '../http/return-to.js';
+import { otherLanguage, sendPage } from '../refusals/built-in-page.js';
 import { languageOf } from '../request/language.js';
-import { loginPath, VisitHolder } from '../request/visit.js';
+import { loginPath, placeFor } from '../request/places.js';
+import { VisitHolder } from '../request/visit.js';
 
 export interface SignInButtonOptions {
   /** Where to land after signing in. */
@@ -23,7 +27,7 @@ a.uaepass-button-white{background:#fff;color:#000}
 
 /**
  * The sign-in button as HTML, in the request's language. It links its own style sheet, so it works under a
- * strict content security policy.
+ * strict content security policy, and it tells Turbo and htmx to leave it alone.
  *
  * @example
  * app.get('/', (req, res) => res.send(`<h1>Welcome</h1>${signInButton(req, { returnTo: '/private' })}`));
@@ -36,14 +40,31 @@ export function signInButton(
   const { runtime } = visit;
   const { logoUrl } = runtime.settings;
   const language = languageOf(visit);
-  const escape = ejs.escapeXML;
-  return [
-    `<link rel="stylesheet" href="${runtime.basePath}/auth/button.css">`,
-    `<a class="uaepass-button uaepass-button-${escape(appearance)}" lang="${language}" `,
-    `href="${escape(loginPath(runtime, safeReturnTo(returnTo, runtime.basePath)))}">`,
-    logoUrl ? `<img src="${escape(logoUrl)}" alt="">` : '',
-    `${escape(runtime.messages[language].signIn)}</a>`,
-  ].join('');
+  const href = loginPath(runtime, placeFor(visit, returnTo));
+  const logo = logoUrl && markup`<img src="${logoUrl}" alt="">`;
+  return markup`<link rel="stylesheet" href="${runtime.paths.auth}/button.css"><a class="uaepass-button uaepass-button-${appearance}" lang="${language}" data-turbo="false" hx-boost="false" href="${href}">${logo}${runtime.messages[language].signIn}</a>`
+    .text;
+}
+
+/**
+ * Answers with a whole page that has the button, for a host with no sign-in page of its own.
+ *
+ * @example
+ * app.get('/sign-in', (req, res) => sendSignInPage(req, res)); // With signInPage: '/sign-in'.
+ */
+export function sendSignInPage(req: Request, res: Response, options: { returnTo?: string } = {}): void {
+  const visit = VisitHolder.visitOf(req);
+  const language = languageOf(visit);
+  const text = visit.runtime.messages[language];
+  const returnTo = placeFor(visit, options.returnTo ?? single(queryOf(req), 'returnTo'));
+  const button = new Html(signInButton(req, { returnTo, appearance: 'auto' }));
+  noStore(res);
+  sendPage(visit, {
+    language,
+    title: text.signInPageTitle,
+    translation: withReturnTo(`?lang=${otherLanguage(language)}`, returnTo),
+    body: markup`<p>${text.signInPageMessage}</p><div class="actions">${button}</div>`,
+  });
 }
 
 export function sendButtonStyle(res: Response): void {

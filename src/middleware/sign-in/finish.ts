@@ -1,28 +1,22 @@
 import { randomUUID } from 'node:crypto';
-import type { Checks } from '../../protocol/client.js';
-import type { Attempt } from '../http/attempts.js';
+import type { Attempt } from '../http/attempt-format.js';
 import { redirect } from '../http/reply.js';
 import { emit } from '../request/events.js';
-import { loginPath, type Visit } from '../request/visit.js';
+import { loginPath } from '../request/places.js';
+import type { Visit } from '../request/visit.js';
 import { admit } from '../trip/admit.js';
 import { countLanding, forgetLandings } from '../trip/loop-breaker.js';
 import { redeem } from '../trip/redeem.js';
 import type { Trip } from '../trip/trip.js';
 
-export type SignInAttempt = Attempt & Checks & { kind: 'sign-in'; returnTo: string };
-
-export const signInTrip: Trip<SignInAttempt> = {
+export const signInTrip: Trip = {
+  retry: (runtime, { place }) => loginPath(runtime, place),
   finish: finishSignIn,
-  abandon(visit, attempt, error) {
-    visit.retry = loginPath(visit.runtime, attempt.returnTo);
-    return error;
-  },
 };
 
-async function finishSignIn(visit: Visit, attempt: SignInAttempt): Promise<void> {
+async function finishSignIn(visit: Visit, attempt: Attempt): Promise<void> {
   const { runtime, req, res } = visit;
   const { sessions, settings } = runtime;
-  visit.retry = loginPath(runtime, attempt.returnTo);
 
   const arrival = await redeem(visit, runtime.client, attempt);
   // Admitted or not, someone has now authenticated in this browser: whoever was here before is gone.
@@ -44,5 +38,5 @@ async function finishSignIn(visit: Visit, attempt: SignInAttempt): Promise<void>
   // If there was a session, the browser is seen to keep them.
   if (previous) forgetLandings(visit);
   else countLanding(visit);
-  redirect(res, attempt.returnTo);
+  redirect(res, attempt.place ?? runtime.afterSignIn);
 }

@@ -1,18 +1,19 @@
 import { ATTEMPT_MS, lasting } from '../http/attempts.js';
 import { redirect } from '../http/reply.js';
 import { queryOf, single } from '../http/request-kind.js';
-import { safeReturnTo } from '../http/return-to.js';
 import { languageOf } from '../request/language.js';
-import { loginPath, type Visit } from '../request/visit.js';
+import { loginPath, placeFor } from '../request/places.js';
+import type { Visit } from '../request/visit.js';
+import { leaveToSignOut, owesSignOut } from '../trip/leave.js';
 import { requireWorkingCookies } from '../trip/working-cookies.js';
-import type { SignInAttempt } from './finish.js';
 
 /** GET /auth/login */
 export async function login(visit: Visit): Promise<void> {
   const { runtime, req, res } = visit;
   const query = queryOf(req);
-  const returnTo = safeReturnTo(single(query, 'returnTo'), runtime.basePath) ?? runtime.afterSignIn;
+  const returnTo = placeFor(visit, single(query, 'returnTo'));
   visit.retry = loginPath(runtime, returnTo);
+  runtime.rateLimit.admit(req, res);
   requireWorkingCookies(visit);
 
   // A cookie set on another host name would not reach the callback. Move once only: a proxy may rewrite Host.
@@ -25,8 +26,9 @@ export async function login(visit: Visit): Promise<void> {
     return;
   }
 
-  const { url, ...checks } = await runtime.client.authorize({ language: languageOf(visit) });
-  const attempt: SignInAttempt = { kind: 'sign-in', ...checks, ...lasting(ATTEMPT_MS), returnTo };
-  runtime.attempts.add(req, res, attempt);
+  if (owesSignOut(visit)) return leaveToSignOut(visit);
+
+  const checks = runtime.attempts.add(req, res, { kind: 'sign-in', ...lasting(ATTEMPT_MS), place: returnTo });
+  const { url } = await runtime.client.authorize({ language: languageOf(visit), ...checks });
   redirect(res, url);
 }

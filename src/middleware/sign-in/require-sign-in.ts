@@ -1,13 +1,13 @@
-import type { RequestHandler } from 'express';
 import { z } from 'zod';
 import { UaePassError } from '../../protocol/error.js';
 import { checked } from '../../protocol/options.js';
 import { requireUsableSession } from '../../session/host-session.js';
+import { type Guard, guard } from '../http/guard.js';
 import { noStore, redirect } from '../http/reply.js';
 import { wantsPage } from '../http/request-kind.js';
-import { safeReturnTo } from '../http/return-to.js';
 import { refuse } from '../refusals/refuse.js';
-import { loginPath, type Visit, VisitHolder } from '../request/visit.js';
+import { placeFor, signInPath } from '../request/places.js';
+import { type Visit, VisitHolder } from '../request/visit.js';
 import { type EntryRules, entryRulesShape, refusalFor } from '../setup/entry-rules.js';
 import { requireNoLoop } from '../trip/loop-breaker.js';
 
@@ -25,24 +25,27 @@ const schema = z.strictObject({ ...entryRulesShape, api: z.boolean('must be true
  * @example
  * app.get('/private', requireSignIn({ minLevel: 'SOP2' }), (req, res) => res.json(req.uaePass.user));
  */
-export function requireSignIn(options: RequireSignInOptions = {}): RequestHandler {
+export function requireSignIn(options: RequireSignInOptions = {}): Guard {
   const { api, ...rules } = checked(schema, options);
-  return (req, res, next) => {
+  return guard((req, res, next) => {
     const visit = VisitHolder.visitOf(req, next);
     noStore(res);
     if (!visit.signIn) return askToSignIn(visit, !api && wantsPage(req));
-    const refusal = refusalFor(visit.signIn.user, rules);
+    const refusal = refusalFor(visit.signIn, rules);
     if (refusal) return refuse(visit, refusal, { page: !api && wantsPage(req) });
     next();
     return undefined;
-  };
+  });
 }
 
 async function askToSignIn(visit: Visit, page: boolean): Promise<void> {
   const { runtime, req, res } = visit;
   // A form's target cannot be returned to, so a POST gets a page with a link instead of a redirect.
   const navigation = page && req.method === 'GET';
-  visit.retry = loginPath(runtime, navigation ? safeReturnTo(req.originalUrl, runtime.basePath) : undefined);
+  const boosted = req.method === 'GET' && req.headers['hx-boosted'] === 'true';
+  visit.retry = signInPath(visit, navigation || boosted ? placeFor(visit, req.originalUrl) : undefined);
+  // htmx shows nothing for a 401, so a link that it has taken over would seem dead.
+  if (boosted) res.setHeader('HX-Redirect', visit.retry);
   try {
     requireUsableSession(req, runtime.redirectUri);
     if (!navigation) throw new UaePassError('sign_in_required', 'Nobody is signed in.');

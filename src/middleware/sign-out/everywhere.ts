@@ -1,6 +1,6 @@
-import type { Checks } from '../../protocol/client.js';
 import { UaePassError } from '../../protocol/error.js';
-import { type Attempt, ATTEMPT_MS, lasting } from '../http/attempts.js';
+import type { Attempt } from '../http/attempt-format.js';
+import { ATTEMPT_MS, lasting } from '../http/attempts.js';
 import { emit } from '../request/events.js';
 import { languageOf } from '../request/language.js';
 import type { Visit } from '../request/visit.js';
@@ -11,28 +11,30 @@ import { logout } from './logout.js';
 
 const RECENT_MS = 5 * 60_000;
 
-type EndAllAttempt = Attempt & Checks & { kind: 'end-all'; signInId: string };
+type EndAllAttempt = Attempt & { kind: 'end-all'; signInId: string };
 
-export const endAllTrip: Trip<EndAllAttempt> = { finish: finishLogoutEverywhere };
+export const endAllTrip: Trip<EndAllAttempt> = {
+  retry: ({ paths }) => `${paths.auth}/logout-everywhere`,
+  finish: finishLogoutEverywhere,
+};
 
 /** POST /auth/logout-everywhere. After the first minutes, a stolen cookie alone is not enough for this. */
 export async function logoutEverywhere(visit: Visit): Promise<void> {
   const { runtime, req, res, signIn } = visit;
-  if (!signIn) {
-    visit.retry = undefined;
-    throw new UaePassError('sign_in_required', 'Nobody is signed in, so no session was ended.');
-  }
+  if (!signIn) throw new UaePassError('sign_in_required', 'Nobody is signed in, so no session was ended.');
   if (Date.now() - signIn.signedInAt < RECENT_MS) return endAll(visit, signIn.user.uuid);
-  const { url, ...checks } = await runtime.client.authorize({ language: languageOf(visit) });
-  const attempt: EndAllAttempt = { kind: 'end-all', ...checks, ...lasting(ATTEMPT_MS), signInId: signIn.id };
-  runtime.attempts.add(req, res, attempt);
-  leaveForUaePass(visit, url);
+  const checks = runtime.attempts.add<EndAllAttempt>(req, res, {
+    kind: 'end-all',
+    ...lasting(ATTEMPT_MS),
+    signInId: signIn.id,
+  });
+  const { url } = await runtime.client.authorize({ language: languageOf(visit), ...checks });
+  leaveForUaePass(visit, url, 'logoutUrl');
 }
 
 async function finishLogoutEverywhere(visit: Visit, attempt: EndAllAttempt): Promise<void> {
   const { runtime, signIn } = visit;
   if (signIn?.id !== attempt.signInId) throw new UaePassError('sign_in_required', 'The session has ended.');
-  visit.retry = `${runtime.basePath}/auth/logout-everywhere`;
   const { user } = await redeem(visit, runtime.client, attempt);
   if (user.uuid !== signIn.user.uuid)
     throw new UaePassError('face_mismatch', 'Another person authenticated.');

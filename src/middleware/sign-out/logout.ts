@@ -3,7 +3,7 @@ import { isNavigation } from '../http/request-kind.js';
 import { emit } from '../request/events.js';
 import type { Visit } from '../request/visit.js';
 import { SESSION_COOKIE } from '../setup/runtime.js';
-import { leaveForUaePass } from '../trip/leave.js';
+import { leaveToSignOut } from '../trip/leave.js';
 import { forgetLandings } from '../trip/loop-breaker.js';
 
 const COOKIE_ROUNDS = 5;
@@ -14,11 +14,11 @@ export async function logout(visit: Visit): Promise<void> {
   requireUsableSession(req, runtime.redirectUri);
   await runtime.sessions.end(req, signIn, 'destroy');
   emit(visit, { type: 'sign_out' });
-  runtime.attempts.clear(req, res);
   forgetLandings(visit);
   runtime.cookies.clear(res, SESSION_COOKIE);
   dropCachedPages(visit);
-  leaveForUaePass(visit, runtime.logoutUrl);
+  runtime.attempts.clear(req, res);
+  leaveToSignOut(visit);
 }
 
 /**

@@ -1,6 +1,6 @@
 import { UaePassError } from '../../protocol/error.js';
 import { freeze, type Person } from '../../session/sign-in.js';
-import { unexpected } from '../refusals/refuse.js';
+import { awaitHook } from '../request/hooks.js';
 import type { Visit } from '../request/visit.js';
 import { refusalFor } from '../setup/entry-rules.js';
 
@@ -9,17 +9,16 @@ export async function admit(visit: Visit, person: Person, method: 'session' | 'b
   const { settings } = visit.runtime;
   const { user, claims } = freeze(person);
   visit.uuid = user.uuid;
-  const refusal = refusalFor(user, settings);
+  const refusal = refusalFor(person, settings);
   if (refusal) throw refusal;
 
-  let data: unknown;
-  try {
-    const returned = await settings.onSignIn?.(user, { claims, req: visit.req, method });
+  const { onSignIn } = settings;
+  if (!onSignIn) return person;
+  const data = await awaitHook(visit, 'onSignIn', async () => {
+    const returned = await onSignIn(user, { claims, req: visit.req, method });
     // Through JSON, so that it comes back the same from every store.
-    data = returned === undefined ? undefined : JSON.parse(JSON.stringify(returned));
-  } catch (error) {
-    throw error instanceof UaePassError ? error : unexpected(error, 'onSignIn');
-  }
+    return returned === undefined ? undefined : (JSON.parse(JSON.stringify(returned)) as unknown);
+  });
   // null too: it is what a database look-up gives for someone unknown.
   if (data === false || data === null)
     throw new UaePassError('not_registered', 'onSignIn refused the person.');

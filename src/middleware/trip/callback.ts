@@ -1,5 +1,7 @@
 import { UaePassError } from '../../protocol/error.js';
 import { callbackError } from '../../protocol/replies.js';
+import type { Found } from '../http/attempts.js';
+import { addressOf } from '../http/rate-limit.js';
 import { redirect } from '../http/reply.js';
 import { queryOf, single } from '../http/request-kind.js';
 import { emitError } from '../request/events.js';
@@ -7,38 +9,55 @@ import type { Visit } from '../request/visit.js';
 import type { Trips } from './trip.js';
 import { requireWorkingCookies } from './working-cookies.js';
 
+const WHY = {
+  late: 'The person came back too late.',
+  used: 'The state has been used already.',
+  missing: 'This browser holds no attempt with the state: another browser began it, or its cookie is gone.',
+};
+
 /** GET /auth/callback */
 export async function callback(visit: Visit, trips: Trips): Promise<void> {
   const { runtime, req, res } = visit;
   const query = queryOf(req);
   requireWorkingCookies(visit);
 
-  // Only the browser that began an attempt holds its cookie, and it is spent whatever comes next.
-  const attempt = runtime.attempts.find(req, single(query, 'state'));
-  const trip = attempt && trips[attempt.kind];
-  if (!trip) return answerStray(visit, query, trips);
-  runtime.attempts.spend(res, attempt);
+  // Only the browser that began an attempt holds its cookie.
+  const found = runtime.attempts.find(req, single(query, 'state'));
+  const trip = found && trips[found.attempt.kind];
+  if (trip) visit.retry = trip.retry(runtime, found.attempt);
+  if (!trip || found.status !== 'live') return answerStray(visit, trips, trip && found);
+
+  // It is spent whatever comes next. It counts towards the rate limit, but the person has approved it: it is never refused.
+  runtime.attempts.spend(req, res, found.attempt);
+  runtime.rateLimit.count(addressOf(req));
+  if (found.placeLost)
+    emitError(visit, new UaePassError('return_to_dropped', 'Other tabs left the link no room.'));
 
   // Each kind of trip redeems the code under its own client, and then acts on who came back.
-  await trip.finish(visit, attempt);
+  await trip.finish(visit, found.attempt);
 }
 
-/** A callback with no attempt behind it: Back, a reload, a lost cookie or a forgery. It changes nothing. */
-function answerStray(visit: Visit, query: URLSearchParams, trips: Trips): void {
+/** A callback with no live attempt behind it: Back, a reload, a lost cookie or a forgery. It changes nothing. */
+function answerStray(visit: Visit, trips: Trips, found: Found | undefined): void {
   const { runtime, req, res } = visit;
+  runtime.rateLimit.admit(req, res);
+  const query = queryOf(req);
   const [error, state] = [query.get('error'), query.get('state')];
   if (error && !state) {
     // UAE PASS may leave the state off an error. The newest attempt only chooses the page; it is not spent.
     const newest = runtime.attempts.newest(req);
-    const refusal = callbackError(error);
-    throw (newest && trips[newest.kind]?.abandon?.(visit, newest, refusal)) ?? refusal;
+    const trip = newest && trips[newest.kind];
+    if (trip) visit.retry = trip.retry(runtime, newest);
+    throw trip?.reword?.(callbackError(error)) ?? callbackError(error);
   }
+  const why = WHY[found?.status === 'late' ? 'late' : found ? 'used' : 'missing'];
   for (const trip of Object.values(trips)) {
-    const refusal = trip?.expired?.(state ?? '');
+    const refusal = trip?.expired?.(state ?? '', why);
     if (refusal) throw refusal;
   }
-  const expired = new UaePassError('attempt_expired', 'No live attempt matches the state.');
-  if (!visit.signIn) throw expired;
+  const expired = new UaePassError('attempt_expired', why);
+  // Someone who has signed in through another tab goes on. A sign-out that did not happen must not look done.
+  if (!visit.signIn || (found && found.attempt.kind !== 'sign-in')) throw expired;
   emitError(visit, expired);
-  redirect(res, runtime.afterSignIn);
+  redirect(res, found?.attempt.place ?? runtime.afterSignIn);
 }

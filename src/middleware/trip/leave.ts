@@ -1,25 +1,47 @@
-import ejs from 'ejs';
+import type { Request } from 'express';
+import { markup } from '../http/html.js';
 import { redirect } from '../http/reply.js';
-import { isNavigation } from '../http/request-kind.js';
+import { isBrowserScript, isNavigation } from '../http/request-kind.js';
 import { languageOf } from '../request/language.js';
 import type { Visit } from '../request/visit.js';
 
-/**
- * Answers a form by sending the browser to UAE PASS. Browsers hold each redirect after a form to the page's
- * `form-action`, and helmet's default would stop it without a word, leaving the person signed in there.
- * Unless the policy is seen to allow it, the browser gets a page that moves on by itself instead.
- */
-export function leaveForUaePass(visit: Visit, url: string): void {
-  const { runtime, req, res } = visit;
-  if (!isNavigation(req) || req.method === 'GET' || allowsRedirect(visit)) return redirect(res, url);
+const OWED_COOKIE = 'owed';
+const OWED_SECONDS = 24 * 3600;
 
-  const language = languageOf(visit);
-  const href = ejs.escapeXML(url);
-  const label = ejs.escapeXML(runtime.messages[language].continueToUaePass);
-  res.set('Refresh', `0; url=${url}`).type('html');
-  res.send(
-    `<!doctype html><html lang="${language}" dir="auto"><title>${label}</title><a href="${href}">${label}</a></html>`,
-  );
+/**
+ * Answers a POST by sending the browser to UAE PASS. A script cannot follow a redirect there, so it is told the URL,
+ * under `field` in JSON. Browsers hold each redirect after a form to the page's `form-action`, and helmet's default
+ * would stop it without a word: unless the policy is seen to allow it, they get a page that moves on by itself.
+ */
+export function leaveForUaePass(visit: Visit, url: string, field: 'logoutUrl' | 'url'): void {
+  const { runtime, req, res } = visit;
+  if (req.headers['hx-request']) res.set('HX-Redirect', url).end();
+  else if (asksForUrl(req)) res.json({ [field]: url });
+  else if (!isNavigation(req) || req.method === 'GET' || allowsRedirect(visit)) redirect(res, url);
+  else {
+    const language = languageOf(visit);
+    const label = runtime.messages[language].continueToUaePass;
+    const page = markup`<!doctype html><html lang="${language}" dir="auto"><title>${label}</title><a href="${url}">${label}</a></html>`;
+    res.set('Refresh', `0; url=${url}`).type('html').send(page.text);
+  }
+}
+
+/** Sends the browser to UAE PASS to sign out there. If a script will swallow the redirect, that is left owing. */
+export function leaveToSignOut(visit: Visit): void {
+  const { runtime, req, res } = visit;
+  if (isBrowserScript(req) && !asksForUrl(req) && !req.headers['hx-request']) {
+    runtime.cookies.set(res, OWED_COOKIE, '1', OWED_SECONDS);
+  } else if (owesSignOut(visit)) runtime.cookies.clear(res, OWED_COOKIE);
+  leaveForUaePass(visit, runtime.logoutUrl, 'logoutUrl');
+}
+
+/** The last person signed out here but not at UAE PASS, which would let the next one in as them. */
+export function owesSignOut({ runtime, req }: Visit): boolean {
+  return runtime.cookies.get(req, OWED_COOKIE) === '1';
+}
+
+function asksForUrl(req: Request): boolean {
+  return isBrowserScript(req) && (req.headers.accept?.includes('application/json') ?? false);
 }
 
 /** No policy on this response proves nothing: a later middleware or a proxy may set one on the pages. */

@@ -20,7 +20,7 @@ it.each([
   '/AUTH/logout',
   '/a/../auth/callback',
   '/%61uth/login',
-  `/${'a'.repeat(1024)}`,
+  `/${'a'.repeat(2000)}`,
   '',
   ['/private'],
   7,

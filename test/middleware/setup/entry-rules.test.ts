@@ -12,7 +12,7 @@ const TABLE = [
   [{ minLevel: 'SOP1' }, [IN, IN, IN, IN, IN]],
   [{ minLevel: 'SOP2' }, [IN, IN, LEVEL, IN, LEVEL]],
   [{ minLevel: 'SOP3' }, [IN, LEVEL, LEVEL, IN, LEVEL]],
-  [{ visitors: false }, [IN, IN, IN, VISITOR, VISITOR]],
+  [{ visitors: false }, [IN, IN, IN, VISITOR, LEVEL]],
   [{ minLevel: 'SOP2', visitors: false }, [IN, IN, LEVEL, VISITOR, expect.stringMatching(/level|visitors/)]],
   [{ nationalsOnly: true }, [IN, NATIONAL, NATIONAL, NATIONAL, NATIONAL]],
 ];

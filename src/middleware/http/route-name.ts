@@ -1,0 +1,19 @@
+import type { Bounds } from './return-to.js';
+
+/** Gives a function that tells which of our routes a URL is, by its name under `authPath`. */
+export function routeNamer(
+  basePath: string,
+  { authPath, callbackPath }: Bounds,
+): (url: string) => string | undefined {
+  const literal = (path: string): string => path.replace(/[^\w/]/g, '\\$&');
+  const callback = literal(callbackPath.replace(/\/$/, ''));
+  // With the base path or without, because a proxy may strip it.
+  const pattern = new RegExp(
+    `^(?:${literal(basePath)})?(?:${callback}|${literal(authPath)}/([a-z.-]+(?:/[a-z]+)?))/?(?:$|\\?)`,
+  );
+  return (url) => {
+    const match = pattern.exec(url);
+    // Once the callback has a path of its own, the usual one is the host's.
+    return !match || match[1] === 'callback' ? undefined : (match[1] ?? 'callback');
+  };
+}
