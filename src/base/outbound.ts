@@ -1,64 +1,71 @@
-import { Agent, type Dispatcher, EnvHttpProxyAgent } from 'undici';
-import { failureCode } from './failure-code.js';
+import { dispatch, MAX_REPLY_BYTES, type Reply, textOf } from './outbound-dispatch.js';
+import { asOutboundError, tooLarge, tooLate, wasDropped } from './outbound-error.js';
+import { createPools, type PoolFor, USER_AGENT } from './outbound-pools.js';
 
-const MAX_REPLY_BYTES = 64 * 1024;
+export type { Reply } from './outbound-dispatch.js';
+export { OutboundError } from './outbound-error.js';
 
 export interface OutboundRequest {
   method: string;
+  /** Lower-case names. */
   headers: Record<string, string>;
   body?: string;
 }
 
-export interface Reply {
-  status: number;
-  /** Lower-case names. */
-  headers: Record<string, string | string[] | undefined>;
-  text: string;
-}
-
-/** Holds nothing of the request or the reply, so it is safe to log. */
-export class OutboundError extends Error {
-  constructor(
-    readonly kind: 'timeout' | 'network' | 'too_large',
-    message: string,
-  ) {
-    super(message);
-  }
+export interface Delivery {
+  /** It changes nothing, so it is sent once more, on a new connection, if the first is dropped. */
+  repeatable?: boolean;
+  /** It gets a connection of its own, which cannot have been closed while it was idle. */
+  fresh?: boolean;
 }
 
 export interface Outbound {
-  /** One request: limited in time and size, never redirected, never repeated. Throws `OutboundError`. */
-  send(url: string, request: OutboundRequest): Promise<Reply>;
-  /** The connection pool for a URL. HTTPS honours `HTTPS_PROXY` and `NO_PROXY`; plain HTTP goes direct. */
-  dispatcherFor(url: string): Dispatcher;
+  /** One request: limited in time and size, and never redirected. Throws `OutboundError`. */
+  send(url: string, request: OutboundRequest, delivery?: Delivery): Promise<Reply>;
+  poolFor: PoolFor;
 }
 
 export function createOutbound(options: { timeoutMs: number; fetch?: typeof fetch }): Outbound {
-  let direct: Dispatcher | undefined;
-  let proxied: Dispatcher | undefined;
-  const dispatcherFor = (url: string): Dispatcher =>
-    url.startsWith('https:') ? (proxied ??= new EnvHttpProxyAgent()) : (direct ??= new Agent());
+  const { timeoutMs, fetch: ownFetch } = options;
+  const poolFor = createPools(timeoutMs);
 
-  async function exchange(url: string, request: OutboundRequest, signal: AbortSignal): Promise<Reply> {
-    if (options.fetch) {
-      const response = await options.fetch(url, { ...request, signal, redirect: 'manual' });
-      const text = response.body ? await readCapped(response.body) : '';
-      return { status: response.status, headers: Object.fromEntries(response.headers), text };
+  async function send(url: string, request: OutboundRequest, delivery: Delivery = {}): Promise<Reply> {
+    const { method, body } = request;
+    const headers = { ...request.headers, 'user-agent': USER_AGENT };
+    let deadline: number | undefined;
+
+    async function attempt(fresh: boolean | undefined): Promise<Reply> {
+      const pool = ownFetch ?? (await poolFor(url, fresh));
+      // The time starts once undici is loaded, and both attempts share it.
+      const ms = deadline ? Math.max(1, Math.round(deadline - performance.now())) : timeoutMs;
+      deadline = performance.now() + ms;
+      if (typeof pool === 'function') return throughFetch(pool, url, { ...request, headers }, ms);
+      const { origin, pathname, search } = new URL(url);
+      return dispatch(pool, { origin, path: pathname + search, method, headers, body }, ms);
     }
-    const { origin, pathname, search } = new URL(url);
-    const response = await dispatcherFor(url).request({
-      ...request,
-      origin,
-      path: pathname + search,
-      signal,
-    });
-    return { status: response.statusCode, headers: response.headers, text: await readCapped(response.body) };
+
+    try {
+      return await attempt(delivery.fresh);
+    } catch (error) {
+      if (delivery.repeatable && wasDropped(error)) return attempt(true);
+      throw asOutboundError(error);
+    }
   }
 
-  return {
-    send: (url, request) => withinLimit(options.timeoutMs, (signal) => exchange(url, request, signal)),
-    dispatcherFor,
-  };
+  return { send, poolFor };
+}
+
+function throughFetch(
+  ownFetch: typeof fetch,
+  url: string,
+  request: OutboundRequest,
+  ms: number,
+): Promise<Reply> {
+  return withinLimit(ms, async (signal) => {
+    const response = await ownFetch(url, { ...request, signal, redirect: 'manual' });
+    const text = response.body ? await readCapped(response.body) : '';
+    return { status: response.status, headers: Object.fromEntries(response.headers), text };
+  });
 }
 
 /** Runs a call under a time limit, and turns whatever it throws into an `OutboundError`. */
@@ -67,13 +74,11 @@ export function withinLimit<T>(ms: number, call: (signal: AbortSignal) => Promis
     const abort = new AbortController();
     // The timer rejects by itself, because a caller's own fetch may ignore the signal.
     const timer = setTimeout(() => {
-      reject(new OutboundError('timeout', `no full reply within ${ms} ms`));
+      reject(tooLate(ms));
       abort.abort();
     }, ms);
     call(abort.signal)
-      .then(resolve, (error: unknown) => {
-        reject(error instanceof OutboundError ? error : new OutboundError('network', failureCode(error)));
-      })
+      .then(resolve, (error: unknown) => reject(asOutboundError(error)))
       .finally(() => clearTimeout(timer));
   });
 }
@@ -84,10 +89,8 @@ export async function readCapped(body: AsyncIterable<Uint8Array>, limit = MAX_RE
   let size = 0;
   for await (const chunk of body) {
     size += chunk.length;
-    if (size > limit) throw new OutboundError('too_large', `a reply over ${limit} bytes`);
+    if (size > limit) throw tooLarge(limit);
     chunks.push(chunk);
   }
-  return Buffer.concat(chunks)
-    .toString()
-    .replace(/^\uFEFF/, '');
+  return textOf(Buffer.concat(chunks));
 }

@@ -1,9 +1,10 @@
-import * as oidc from 'openid-client';
+import { randomBytes } from 'node:crypto';
 import { z } from 'zod';
 import type { OnCall } from '../base/call-event.js';
 import { digest } from '../base/digest.js';
 import { hook, webUrl } from '../base/setting-checks.js';
-import { configure, rethrow } from './configuration.js';
+import type { OAuthCalls } from './configuration.js';
+import { endpointCaller } from './endpoints.js';
 import { SCOPES } from './environments.js';
 import { UaePassError } from './error.js';
 import {
@@ -67,31 +68,29 @@ const schema = z.strictObject({ ...providerShape, redirectUri: webUrl, onEvent: 
  */
 export function uaePassClient(options: UaePassClientOptions): UaePassClient {
   const settings = withProviderDefaults(checked(schema, options, providerProblems({ ...options })));
-  const configuration = configure(settings);
+  const call = endpointCaller(settings);
+  let loading: Promise<OAuthCalls> | undefined;
+  const oauth = (): Promise<OAuthCalls> =>
+    (loading ??= import('./configuration.js').then(({ configure }) => configure(settings, call)));
   const redirectUri = new URL(settings.redirectUri).href;
-  const userInfoUrl = new URL(`${settings.providerUrl}/idshub/userinfo`);
+  const fixed = new URLSearchParams({
+    response_type: 'code',
+    client_id: settings.clientId,
+    redirect_uri: redirectUri,
+    scope: settings.scope ?? SCOPES.general,
+    acr_values: ACR,
+  });
+  const authorizeUrl = `${settings.providerUrl}/idshub/authorize?${fixed.toString()}`;
 
   return {
     // eslint-disable-next-line @typescript-eslint/require-await -- a failure rejects, as in every other method
-    async authorize({
-      language = 'en',
-      username,
-      state = oidc.randomState(),
-      codeVerifier = oidc.randomPKCECodeVerifier(),
-    } = {}) {
-      const url = oidc.buildAuthorizationUrl(configuration, {
-        redirect_uri: redirectUri,
-        scope: settings.scope ?? SCOPES.general,
-        state,
-        acr_values: ACR,
-        ui_locales: language,
-        ...(username && { username }),
-        ...(settings.pkce && {
-          code_challenge: digest(codeVerifier), // openid-client's own helper goes through the thread pool.
-          code_challenge_method: 'S256',
-        }),
-      });
-      return { url: url.href, state, codeVerifier };
+    async authorize({ language = 'en', username, state = random(), codeVerifier = random() } = {}) {
+      const query = new URLSearchParams({ state, ui_locales: language });
+      if (username) query.append('username', username);
+      const challenge = settings.pkce
+        ? `&code_challenge=${digest(codeVerifier)}&code_challenge_method=S256`
+        : '';
+      return { url: `${authorizeUrl}&${query.toString()}${challenge}`, state, codeVerifier };
     },
 
     async exchange(callback, { state, codeVerifier }) {
@@ -101,7 +100,7 @@ export function uaePassClient(options: UaePassClientOptions): UaePassClient {
       url.search = new URLSearchParams({ code: codeOf(callback, state), state }).toString();
       const sentAt = Date.now();
       const checks = { expectedState: state, pkceCodeVerifier: settings.pkce ? codeVerifier : undefined };
-      const token = await oidc.authorizationCodeGrant(configuration, url, checks).catch(rethrow);
+      const token = await (await oauth()).redeem(url, checks);
       return {
         accessToken: token.access_token,
         expiresAt: new Date(sentAt + (token.expires_in ?? 0) * 1000),
@@ -109,16 +108,17 @@ export function uaePassClient(options: UaePassClientOptions): UaePassClient {
     },
 
     async userInfo(accessToken) {
-      // Not fetchUserInfo(): that insists on `sub`, and the key here is `uuid`.
-      const response = await oidc
-        .fetchProtectedResource(configuration, accessToken, userInfoUrl, 'GET')
-        .catch(rethrow);
-      const claims = (await response.json()) as Claims;
+      if (!/^[ -~]+$/.test(accessToken || '')) {
+        throw new UaePassError('provider_bad_reply', 'The access token is not fit for a header.');
+      }
+      // Not openid-client's fetchUserInfo(): that insists on `sub`, and the key here is `uuid`.
+      const headers = { authorization: `Bearer ${accessToken}` };
+      const claims = await call('userinfo', { method: 'GET', headers });
       return { user: parseUser(claims), claims };
     },
 
     async introspect(accessToken) {
-      const reply = await oidc.tokenIntrospection(configuration, accessToken).catch(rethrow);
+      const reply = await (await oauth()).introspect(accessToken);
       const [expires, starts] = [reply.exp, reply.nbf].map(
         (seconds: unknown) => Number(seconds ?? NaN) * 1000,
       );
@@ -134,6 +134,10 @@ export function uaePassClient(options: UaePassClientOptions): UaePassClient {
 
     logoutUrl: (target) => `${settings.providerUrl}/idshub/logout?redirect_uri=${encodeURIComponent(target)}`,
   };
+}
+
+function random(): string {
+  return randomBytes(32).toString('base64url');
 }
 
 function codeOf(callback: URLSearchParams, state: string): string {

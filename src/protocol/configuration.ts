@@ -1,31 +1,24 @@
+// This file alone imports openid-client, and the client loads it at the first call that needs it.
 import * as oidc from 'openid-client';
-import { type OnCall, timed } from '../base/call-event.js';
 import { failureCode } from '../base/failure-code.js';
 import type { JsonObject } from '../base/json-object.js';
-import { createOutbound, OutboundError, type OutboundRequest } from '../base/outbound.js';
+import type { OutboundRequest } from '../base/outbound.js';
+import type { CallEndpoint } from './endpoints.js';
 import { UaePassError } from './error.js';
-import type { TokenRequest } from './options.js';
-import { type Endpoint, readReply } from './replies.js';
-import { styleTokenRequest } from './token-request.js';
+import type { Endpoint } from './replies.js';
 
-const FAILURES = {
-  timeout: 'provider_timeout',
-  network: 'provider_unavailable',
-  too_large: 'provider_bad_reply',
-} as const;
+/** The calls that go through openid-client. Every failure is a `UaePassError`. */
+export interface OAuthCalls {
+  redeem(callback: URL, checks: oidc.AuthorizationCodeGrantChecks): Promise<oidc.TokenEndpointResponse>;
+  introspect(accessToken: string): Promise<oidc.IntrospectionResponse>;
+}
 
 /** Sets openid-client up for UAE PASS by hand, because its discovery document is not public. */
-export function configure(settings: {
-  providerUrl: string;
-  clientId: string;
-  clientSecret: string;
-  tokenRequest: TokenRequest;
-  timeoutMs: number;
-  fetch?: typeof fetch;
-  onEvent?: OnCall;
-}): oidc.Configuration {
+export function configure(
+  settings: { providerUrl: string; clientId: string; clientSecret: string },
+  call: CallEndpoint,
+): OAuthCalls {
   const hub = `${settings.providerUrl}/idshub`;
-  const outbound = createOutbound(settings);
 
   // ClientSecretBasic would percent-encode the pair (sandbox%5Fstage), and nothing shows that UAE PASS decodes it.
   const basic = `Basic ${Buffer.from(`${settings.clientId}:${settings.clientSecret}`).toString('base64')}`;
@@ -33,7 +26,6 @@ export function configure(settings: {
 
   const server = {
     issuer: settings.providerUrl,
-    authorization_endpoint: `${hub}/authorize`,
     token_endpoint: `${hub}/token`,
     introspection_endpoint: `${hub}/introspect`,
   };
@@ -42,27 +34,15 @@ export function configure(settings: {
   // eslint-disable-next-line @typescript-eslint/no-deprecated -- the settings allow plain HTTP on loopback only
   if (hub.startsWith('http:')) oidc.allowInsecureRequests(configuration);
 
-  async function call(endpoint: Endpoint, url: string, request: OutboundRequest): Promise<Response> {
-    try {
-      const reply = await (endpoint === 'token'
-        ? outbound.send(...styleTokenRequest(settings.tokenRequest, url, request))
-        : outbound.send(url, request));
-      return responseOf(readReply(endpoint, reply));
-    } catch (error) {
-      if (!(error instanceof OutboundError)) throw error;
-      throw new UaePassError(FAILURES[error.kind], `The ${endpoint} call failed: ${error.message}.`);
-    }
-  }
-
-  configuration[oidc.customFetch] = (url, { method, headers, body }) => {
-    const endpoint = url.slice(hub.length + 1) as Endpoint;
+  configuration[oidc.customFetch] = async (url, { method, headers, body }) => {
     const request: OutboundRequest = { method, headers };
     if (body instanceof URLSearchParams) request.body = body.toString();
-    return timed(settings.onEvent, { target: 'uaepass', operation: endpoint }, () =>
-      call(endpoint, url, request),
-    );
+    return responseOf(await call(url.slice(hub.length + 1) as Endpoint, request));
   };
-  return configuration;
+  return {
+    redeem: (callback, checks) => oidc.authorizationCodeGrant(configuration, callback, checks).catch(rethrow),
+    introspect: (accessToken) => oidc.tokenIntrospection(configuration, accessToken).catch(rethrow),
+  };
 }
 
 /** The reply is parsed already, and a real body would cost a web stream and a second parse. */
@@ -72,7 +52,7 @@ function responseOf(body: JsonObject): Response {
 }
 
 /** Rethrows what openid-client threw as one of ours. Its own errors can hold tokens and claims: none is kept. */
-export function rethrow(error: unknown): never {
+function rethrow(error: unknown): never {
   if (error instanceof Error && error.cause instanceof UaePassError) throw error.cause;
   throw new UaePassError('provider_bad_reply', `The reply broke the protocol (${failureCode(error)}).`);
 }

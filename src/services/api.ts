@@ -1,47 +1,45 @@
-import { randomUUID } from 'node:crypto';
-import { type CallEvent, timed } from '../base/call-event.js';
-import { type Outbound, type OutboundError, readCapped, type Reply, withinLimit } from '../base/outbound.js';
-import type { Dialect } from './dialect.js';
+import type { Reply } from '../base/outbound.js';
 import { ServiceError } from './error.js';
-import { type Call, codeFor, refused, unanswered } from './failures.js';
-import { keepWith } from './keep-alive.js';
-import type { Settings } from './options.js';
+import { type ApiRequest, type Exchange, exchangeWith, replyOf, type Route } from './exchange.js';
+import { refused } from './failures.js';
 import { Pause } from './pause.js';
-import type { Token } from './token.js';
 import type { TokenKeeper } from './token-keeper.js';
 
-const MAX_BODY_BYTES = 1024 * 1024;
 /** For a 429 that does not say how long to wait. */
 const DEFAULT_PAUSE_MS = 5000;
 
-interface Exchange {
-  call: Call;
-  response: Response;
-  stale: boolean;
-}
+/** What a reply means to a typed call, or `undefined` if it is no answer to it. */
+export type Interpret<T> = (reply: Reply) => { answer: T } | undefined;
 
 /** Calls to a service's API, with the token attached. */
 export class Api {
-  readonly #parts: { dialect: Dialect; settings: Settings; outbound: Outbound; keeper: TokenKeeper };
+  readonly #parts: Route & { keeper: TokenKeeper };
   #pause: Pause | undefined;
 
-  constructor(parts: { dialect: Dialect; settings: Settings; outbound: Outbound; keeper: TokenKeeper }) {
+  constructor(parts: Route & { keeper: TokenKeeper }) {
     this.#parts = parts;
   }
 
   async fetch(path: string | URL, init: RequestInit = {}): Promise<Response> {
-    return (await this.#call(path, init)).response;
+    return (await this.#call({ url: this.#resolve(String(path)), init })).response;
   }
 
-  /** For typed calls: the whole reply, limited in time and size. */
-  async read(path: string, init: RequestInit = {}): Promise<{ call: Call; reply: Reply }> {
-    const exchange = await this.#call(path, init);
-    return { call: exchange.call, reply: await this.#replyOf(exchange) };
+  /** For typed calls. A reply that is no answer is thrown as the error that it stands for. */
+  async read<T>(path: string, interpret: Interpret<T>, init: RequestInit = {}): Promise<T> {
+    let result: ReturnType<Interpret<T>>;
+    const consume = async (exchange: Exchange): Promise<void> => {
+      const reply = await replyOf(this.#parts, exchange);
+      result = interpret(reply);
+      if (!result) throw refused(exchange.call, reply);
+    };
+    const last = await this.#call({ url: this.#resolve(path), init, consume });
+    if (result) return result.answer;
+    throw refused(last.call, await replyOf(this.#parts, last));
   }
 
-  async #call(path: string | URL, init: RequestInit): Promise<Exchange> {
+  async #call(request: ApiRequest): Promise<Exchange> {
     const { keeper } = this.#parts;
-    const url = this.#resolve(String(path));
+    const { init } = request;
     // A stream is gone once it has been sent.
     const repeatable = !(typeof init.body === 'object' && init.body && Symbol.asyncIterator in init.body);
     const unlessAborted = <T>(work: Promise<T>): Promise<T> => raceAbort(work, init.signal);
@@ -50,10 +48,10 @@ export class Api {
       init.signal?.throwIfAborted();
       if (this.#pause) await unlessAborted(this.#pause.respect());
       const token = await unlessAborted(keeper.current());
-      const exchange = await this.#sendAndReport(url, init, token);
+      const exchange = await exchangeWith(this.#parts, request, token);
 
       if (exchange.response.status === 429) {
-        const error = refused(exchange.call, await this.#replyOf(exchange));
+        const error = refused(exchange.call, await replyOf(this.#parts, exchange));
         // A shorter wait, given to a parallel call, does not undo a longer one.
         const leastMs = Math.max(this.#pause?.remainingMs ?? 0, error.retryAt ? 0 : DEFAULT_PAUSE_MS);
         this.#pause = Pause.after(error, leastMs);
@@ -87,60 +85,6 @@ export class Api {
     if (url?.origin === new URL(settings.baseUrl).origin && !url.username && !url.password) return url.href;
     const message = `The URL is not on the origin that is configured for ${dialect.name}.`;
     throw new ServiceError({ service: dialect.name, code: 'wrong_origin', message });
-  }
-
-  /** A refusal is returned to the caller, but the event counts it as a failure. */
-  #sendAndReport(url: string, init: RequestInit, token: Token): Promise<Exchange> {
-    const {
-      dialect,
-      settings: { onEvent },
-    } = this.#parts;
-    let refusal: string | undefined;
-    const report = (event: CallEvent): unknown =>
-      onEvent?.({
-        ...event,
-        failure: event.failure && init.signal?.aborted ? 'aborted' : (event.failure ?? refusal),
-      });
-    return timed(onEvent && report, { target: dialect.target, operation: 'api' }, async () => {
-      const exchange = await this.#send(url, init, token);
-      const { call, response, stale } = exchange;
-      if (stale) refusal = 'token_rejected';
-      else if (response.status >= 400) refusal = codeFor(call, response.status);
-      return exchange;
-    });
-  }
-
-  async #send(url: string, init: RequestInit, token: Token): Promise<Exchange> {
-    const { dialect, settings, outbound } = this.#parts;
-    const call: Call = { dialect, what: 'API call', secrets: [settings.clientSecret, token.value] };
-    const headers = new Headers(init.headers);
-    headers.set('authorization', `Bearer ${token.value}`);
-    if (dialect.requestIdHeader) {
-      call.requestId = headers.get(dialect.requestIdHeader) ?? randomUUID();
-      headers.set(dialect.requestIdHeader, call.requestId);
-    }
-    const pool = settings.fetch ? {} : { dispatcher: outbound.dispatcherFor(url) as never };
-
-    return withinLimit(settings.timeoutMs, async (limit) => {
-      const signal = init.signal ? AbortSignal.any([init.signal, limit]) : limit;
-      const request = { ...pool, duplex: 'half', ...init, headers, signal, redirect: 'manual' } as const;
-      const response = await (settings.fetch ?? fetch)(url, request);
-      keepWith(response, [signal, init.signal]); // AbortSignal.any() holds weakly, and would lose a timeout.
-      return { call, response, stale: await (dialect.isStale?.(response) ?? response.status === 401) };
-    }).catch((error: unknown) => {
-      init.signal?.throwIfAborted();
-      throw unanswered(call, error as OutboundError);
-    });
-  }
-
-  async #replyOf({ call, response }: Exchange): Promise<Reply> {
-    const { body, status, headers } = response;
-    const text = await withinLimit(this.#parts.settings.timeoutMs, async (signal) =>
-      body ? readCapped(body.pipeThrough(new TransformStream<Uint8Array>(), { signal }), MAX_BODY_BYTES) : '',
-    ).catch((error: unknown) => {
-      throw unanswered(call, error as OutboundError);
-    });
-    return { status, headers: Object.fromEntries(headers), text };
   }
 }
 

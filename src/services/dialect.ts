@@ -7,6 +7,8 @@ export interface Dialect {
   /** Its name in events. */
   target: string;
   tokenUrl: string;
+  /** Stands for `tokenUrl` in the name and seal of a shared token, so that tokens already in Redis open. */
+  storedAs?: string;
   tokenRequest: OutboundRequest;
   /** Puts a token reply under the standard names: `access_token`, `expires_in`, `scope` and `error`. */
   standardise?(body: JsonObject): JsonObject;

@@ -6,7 +6,8 @@ const HINTS = {
   request_rejected: 'Check the URLs, the version or audience, and what was sent.',
   token_rejected:
     'The API refuses even a new token. Check that the token URL and base URL are of one system.',
-  insufficient_scope: "Ask the service's operator to grant the scope. A new token does not mend this.",
+  insufficient_scope:
+    "Ask the service's operator to grant the scope or access right. A new token does not mend this.",
   rate_limited: 'Try again at retryAt. With several processes, share one token through redisUrl (REDIS_URL).',
   timeout: 'Check the route to the service (HTTPS_PROXY), or raise timeoutMs.',
   unavailable:

@@ -5,7 +5,12 @@ import { ServiceError, type ServiceErrorCode } from './error.js';
 
 const LONGEST_RETRY_MS = 86_400_000;
 const REQUEST_ID_HEADERS = ['x-usil-request-id', 'x-horus-request-id', 'x-request-id'];
-const CODES = { timeout: 'timeout', network: 'unavailable', too_large: 'bad_reply' } as const;
+const CODES = {
+  timeout: 'timeout',
+  no_connection: 'timeout',
+  network: 'unavailable',
+  too_large: 'bad_reply',
+} as const;
 
 /** One request to a service, as an error describes it. */
 export interface Call {
@@ -17,9 +22,19 @@ export interface Call {
   secrets: readonly string[];
 }
 
+/** The time ran out before a connection opened, so the service has counted nothing. */
+class NeverSent extends ServiceError {}
+
 export function unanswered({ dialect, what, requestId }: Call, error: OutboundError): ServiceError {
   const message = `The ${what} to ${dialect.name} failed: ${error.message}.`;
-  return new ServiceError({ service: dialect.name, code: CODES[error.kind], message, requestId });
+  const details = { service: dialect.name, code: CODES[error.kind], message, requestId };
+  return error.kind === 'no_connection' ? new NeverSent(details) : new ServiceError(details);
+}
+
+/** The service was out of reach, which costs none of its allowance. */
+export function isOutage(error: ServiceError): boolean {
+  if (error instanceof NeverSent) return true;
+  return error.code === 'unavailable' && [undefined, 502, 503].includes(error.status);
 }
 
 /** The error that a reply stands for. Only short codes are taken from it: its texts may quote what we sent. */

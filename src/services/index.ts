@@ -8,7 +8,7 @@ export { ServiceError } from './error.js';
 export type { CallEvent } from '../base/call-event.js';
 export type { ClientCredentialsOptions } from './dialects/client-credentials.js';
 export type { OpenCrvsOptions } from './dialects/open-crvs.js';
-export type { Identifier, Individual, IndividualPage } from './dialects/open-spp-individuals.js';
+export type { FieldChoice, Identifier, Individual, IndividualPage } from './dialects/open-spp-individuals.js';
 export type { OpenSpp, OpenSppOptions } from './dialects/open-spp.js';
 export type { RippleOptions } from './dialects/ripple.js';
 export type { ServiceErrorCode } from './error.js';

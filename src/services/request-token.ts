@@ -17,8 +17,9 @@ export async function requestToken(options: {
   if (dialect.requestIdHeader) headers[dialect.requestIdHeader] = call.requestId = randomUUID();
 
   const age = stopwatch();
+  // It may be counted, so it is not repeated. It is rare, so it can afford a connection of its own.
   const reply = await outbound
-    .send(dialect.tokenUrl, { ...dialect.tokenRequest, headers })
+    .send(dialect.tokenUrl, { ...dialect.tokenRequest, headers }, { fresh: true })
     .catch((error: unknown) => {
       throw unanswered(call, error as OutboundError);
     });

@@ -35,7 +35,7 @@ export function createService(dialect: Dialect, settings: Settings): { service: 
   const outbound = createOutbound(settings);
   const secret = settings.secret?.[0];
   const { headers, body = '' } = dialect.tokenRequest;
-  const identity = [dialect.name, dialect.tokenUrl, headers.authorization ?? '', body];
+  const identity = [dialect.name, dialect.storedAs ?? dialect.tokenUrl, headers.authorization ?? '', body];
   const shared = redisUrl && secret ? new SharedToken({ url: redisUrl, secret, identity }) : undefined;
   const keeper = new TokenKeeper({
     request: () =>

@@ -1,5 +1,6 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import type { ServiceError } from './error.js';
+import { isOutage } from './failures.js';
 import { Pause } from './pause.js';
 import type { SharedToken } from './shared-token.js';
 import { isFresh, remainingMs, stopwatch, type Token } from './token.js';
@@ -8,6 +9,8 @@ import { isFresh, remainingMs, stopwatch, type Token } from './token.js';
 const PATIENCE_MS = 500;
 const POLL_MS = 50;
 const MINUTE = 60_000;
+/** Enough to bring the wait to a minute. More would turn the first refusal after an outage into the longest wait. */
+const MOST_OUTAGE_FAILURES = 5;
 
 /** Waits triple each time. At the scarce pace, neither failures nor stale tokens reach 5 a minute or 50 a day. */
 const PACES = {
@@ -111,10 +114,11 @@ export class TokenKeeper {
       return token;
     } catch (thrown) {
       const error = thrown as ServiceError;
-      // What never reached the service costs no allowance, and its end should be seen quickly.
-      const unseen = error.code === 'unavailable' && [undefined, 502, 503].includes(error.status);
-      const failures = (this.#pause?.failures ?? 0) + 1;
-      const ms = Math.min(unseen ? MINUTE : pace.longestRefusedMs, 1000 * 3 ** (failures - 1));
+      // The end of an outage should be seen quickly.
+      const outage = isOutage(error);
+      const before = this.#pause?.failures ?? 0;
+      const failures = outage && before >= MOST_OUTAGE_FAILURES ? before : before + 1;
+      const ms = Math.min(outage ? MINUTE : pace.longestRefusedMs, 1000 * 3 ** (failures - 1));
       const pause = (this.#pause = Pause.after(error, ms, failures));
       await shared?.savePause(pause);
       throw pause.error();

@@ -18,12 +18,12 @@ it.each([
   ]);
 });
 
-it('looks up only the Emirates ID in the session', async () => {
+it('looks up only the Emirates ID in the session, and only the fields that it shows', async () => {
   const app = await startApp();
   await (await app.signedIn('resident')).get(`/records?emiratesId=${national.idn}&id=${national.idn}`);
   const lookups = app.simulator.sent('').filter(({ path }) => path.includes('/Individual'));
   expect(lookups.map(({ url }) => decodeURIComponent(url))).toEqual([
-    `/openspp/api/v2/spp/Individual/${ID_SYSTEM}|${resident.idn}`,
+    `/openspp/api/v2/spp/Individual/${ID_SYSTEM}|${resident.idn}?_elements=identifier,name,birthDate,active`,
   ]);
 });
 
@@ -39,6 +39,12 @@ it.each([
   expect(response.text).toContain(app.logs.find(({ code }) => code === 'unavailable').requestId);
   expect(JSON.stringify(app.logs)).not.toContain(national.idn);
   expect(await browser.who()).toBe(national.uuid);
+});
+
+it('shows an outage page, not "no record", when the registry refuses the client', async () => {
+  const app = await startApp();
+  app.simulator.answer(national.idn, json(403, { detail: 'AccessError' }));
+  expect((await (await app.signedIn()).get('/records')).status).toBe(503);
 });
 
 it("does not let one person spend everyone's allowance", async () => {

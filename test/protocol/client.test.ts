@@ -126,6 +126,58 @@ describe('the bytes of the token request', () => {
   });
 });
 
+describe('a kept-alive connection that closes as it is used', () => {
+  const REPLY = { ...TOKEN, uuid: 'u', userType: 'SOP1', active: true };
+  const calls = {
+    userinfo: ({ client }) => client.userInfo('t'),
+    introspect: ({ client }) => client.introspect('t'),
+  };
+
+  /** Leaves several idle connections, each of which will close at its next use. */
+  async function withDeadConnections(options) {
+    const used = new WeakSet();
+    const target = await against((req, res) => {
+      if (used.has(req.socket)) return req.socket.destroy();
+      used.add(req.socket);
+      json(200, REPLY)(req, res);
+    }, options);
+    await Promise.all([1, 2, 3].map(() => target.client.userInfo('t')));
+    await new Promise(setImmediate);
+    target.requests.length = 0;
+    return target;
+  }
+
+  it.each(Object.keys(calls))('is replaced, and %s is sent again', async (name) => {
+    const target = await withDeadConnections();
+    expect([await calls[name](target), target.requests.length]).toEqual([expect.any(Object), 2]);
+  });
+
+  it('does not cause a code to be sent again', async () => {
+    const { exchange, requests } = await withDeadConnections();
+    await expect(exchange()).rejects.toMatchObject({ code: 'provider_unavailable' });
+    expect(requests).toHaveLength(1);
+  });
+
+  it.each([{}, { fetch }])('is tried again once only, with %o', async (options) => {
+    const { client, requests } = await against((req) => req.socket.resetAndDestroy(), options);
+    await expect(client.userInfo('t')).rejects.toMatchObject({ code: 'provider_unavailable' });
+    expect(requests).toHaveLength(2);
+  });
+});
+
+it.each([{}, { fetch }])('names the package on every call, with %o', async (options) => {
+  const reply = json(200, { ...TOKEN, uuid: 'u', userType: 'SOP1', active: true });
+  const { client, exchange, requests } = await against(reply, options);
+  await Promise.all([exchange(), client.userInfo('t'), client.introspect('t')]);
+  expect(requests.map(({ headers }) => headers['user-agent'])).toEqual(Array(3).fill('express-uaepass'));
+});
+
+it.each(['', 'a\r\nb: c'])('sends userinfo no token such as %j', async (token) => {
+  const { client, requests } = await against(json(200, {}));
+  await expect(client.userInfo(token)).rejects.toMatchObject({ code: 'provider_bad_reply' });
+  expect(requests).toEqual([]);
+});
+
 describe('loose replies', () => {
   it.each([
     [{ expires_in: '600' }, 600],

@@ -4,7 +4,7 @@ import { describe, expect, it, vi } from 'vitest';
 import { ServiceError } from '../../src/services/index.js';
 import { MINUTE, travel } from '../support/clock.js';
 import { listen } from '../support/servers.js';
-import { DIALECTS, nameOf, startService } from '../support/services.js';
+import { DIALECTS, nameOf, silentServer, startService } from '../support/services.js';
 import { gate, json } from '../support/simulator.js';
 
 const tokenUsed = async (response) => (await (await response).json()).token;
@@ -189,6 +189,22 @@ describe.each(Object.keys(DIALECTS))('%s', (title) => {
     expect(shown(error)).not.toMatch(/hush|token-1/);
   });
 
+  it('names the package on each request, unless the caller gives a name', async () => {
+    const { service, mock } = await start();
+    await service.fetch('/a');
+    await service.fetch('/a', { headers: { 'User-Agent': 'mine' } });
+    const names = [...mock.tokenRequests, ...mock.calls].map(({ headers }) => headers['user-agent']);
+    expect(names).toEqual(['express-uaepass', 'express-uaepass', 'mine']);
+  });
+
+  it('sends a GET again when its connection is dropped, but not a POST', async () => {
+    const { service, mock } = await start();
+    mock.onCall = (req, _res, usual) => (mock.calls.length % 2 ? req.socket.destroy() : usual());
+    expect(await tokenUsed(service.fetch('/a'))).toBe('token-1');
+    expect((await failure(service.fetch('/a', { method: 'POST' }))).code).toBe('unavailable');
+    expect(mock.calls.map(({ method }) => method)).toEqual(['GET', 'GET', 'POST']);
+  });
+
   it('tells onEvent of each token request and API call, and counts a refusal as a failure', async () => {
     const events = [];
     const { service, mock } = await start({ onEvent: (event) => Promise.reject(events.push(event)) });
@@ -240,6 +256,43 @@ describe("a day of OpenSPP's allowance", () => {
         await service.fetch('/a').then((response) => response.text(), String);
       expect(mock.tokenRequests.length).toSatisfy((count) => count > 1 && count <= allowed);
     }
+  });
+});
+
+describe("OpenSPP's token route", () => {
+  async function waitAfter(service, failures) {
+    let ms = 0;
+    for (let n = 0; n < failures; n++) {
+      travel(ms + 1000);
+      ms = (await failure(service.token())).retryAt - Date.now();
+    }
+    return Math.round(ms / MINUTE);
+  }
+
+  it('is tried each minute while no connection opens, and less often while it may be counting', async () => {
+    const { port } = await silentServer();
+    const { service, another, mock } = await startService('OpenSPP');
+    expect(await waitAfter(another({ tokenUrl: `https://127.0.0.1:${port}/token`, timeoutMs: 20 }), 9)).toBe(
+      1,
+    );
+    mock.onToken = json(504, {});
+    expect(await waitAfter(service, 9)).toBe(60);
+  });
+
+  it('is not left for an hour by the first error after a long outage', async () => {
+    const { service, mock } = await startService('OpenSPP');
+    mock.onToken = json(503, {});
+    await waitAfter(service, 12);
+    travel(MINUTE);
+    mock.onToken = json(500, {});
+    expect(await waitAfter(service, 1)).toBe(4);
+  });
+
+  it('is never asked on a connection that has been idle', async () => {
+    const [{ service, mock }, sockets] = [await startService('OpenSPP'), new Set()];
+    mock.onToken = (req, _res, usual) => usual(sockets.add(req.socket));
+    for (let n = 0; n < 3; n++, travel(10 * MINUTE)) await (await service.fetch('/a')).text();
+    expect(sockets.size).toBe(3);
   });
 });
 

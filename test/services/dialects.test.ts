@@ -1,10 +1,12 @@
 import Provider from 'oidc-provider';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished } from 'vitest';
 import { clientCredentials, horus, openCrvs, openSpp, ripple } from '../../src/services/index.js';
 import { MINUTE } from '../support/clock.js';
+import { describeWith } from '../support/programs.js';
 import { listen } from '../support/servers.js';
 import { CLIENT, jwt, startService } from '../support/services.js';
 import { json, testSimulator } from '../support/simulator.js';
+import { testRedis } from '../support/test-redis.js';
 
 const [FORM, JSON_TYPE] = ['application/x-www-form-urlencoded', 'application/json'];
 const PAIR = 'client_id=my_id&client_secret=hush_-%2B%2541%3Aword';
@@ -50,8 +52,17 @@ it.each([
 });
 
 it.each([
-  [openCrvs, { baseUrl: 'https://crvs.example', version: 2 }, 'https://auth.crvs.example/token'],
-  [openCrvs, { baseUrl: 'https://gateway.crvs.example/v2', version: 2 }, 'https://auth.crvs.example/token'],
+  ...['crvs.example', 'gateway.crvs.example/v2', 'register.crvs.example'].map((host) => [
+    openCrvs,
+    { baseUrl: `https://${host}`, version: 2 },
+    'https://gateway.crvs.example/auth/token',
+  ]),
+  [openCrvs, { baseUrl: 'https://gateway.example', version: 2 }, 'https://gateway.example/auth/token'],
+  [
+    openCrvs,
+    { baseUrl: 'https://gateway.crvs.example', version: 1 },
+    `https://auth.crvs.example/token?${PAIR}&${GRANT}`,
+  ],
   [ripple, { environment: 'test', tenantId: 't' }, 'https://auth-test.rnc.ripplenet.com/oauth/token'],
   [ripple, { environment: 'uat', tenantId: 't' }, 'https://auth-uat.rnc.ripplenet.com/oauth/token'],
   [ripple, { audience: 'urn:ripplexcurrent-prod:t' }, 'https://auth.rnc.ripplenet.com/oauth/token'],
@@ -143,6 +154,34 @@ it("leaves OpenCRVS 1.x's large replies and other GraphQL errors to the caller",
     expect(await (await service.fetch('/graphql')).json()).toEqual(reply);
   }
   expect(mock.issued).toBe(1);
+});
+
+const unauthenticated = (...path) => ({ path, extensions: { code: 'UNAUTHENTICATED' } });
+
+it.each([
+  [1, { data: { create: { id: 1, by: null } }, errors: [unauthenticated('create', 'by')] }],
+  [1, { data: null, errors: [unauthenticated('create', 'by')] }],
+  [1, { data: { first: 1, second: null }, errors: [unauthenticated('second')] }],
+  [1, { data: null, errors: [{ path: ['first'] }, unauthenticated('second')] }],
+  [1, { data: null, errors: [] }],
+  [2, { data: { create: null }, errors: [unauthenticated('create')] }],
+])('sends OpenCRVS 1.x a mutation %i times when it answers %j', async (times, reply) => {
+  const { service, mock } = await startService('OpenCRVS 1.x');
+  mock.onCall = json(200, reply);
+  const response = await service.fetch('/graphql', { method: 'POST', body: '{}' });
+  expect([await response.json(), mock.calls.length]).toEqual([reply, times]);
+});
+
+describeWith('redis-server', 'a shared OpenCRVS 2.x token', () => {
+  it('opens if it was stored under the auth. host', async () => {
+    const { url: redisUrl } = await testRedis();
+    const options = { baseUrl: 'https://gateway.crvs.example', version: 2, ...CLIENT, redisUrl, secret: 's' };
+    const fetch = async () => Response.json({ access_token: 'stored' });
+    const writer = openCrvs({ ...options, tokenUrl: 'https://auth.crvs.example/token', fetch });
+    const reader = openCrvs({ ...options, fetch: () => expect.unreachable() });
+    onTestFinished(() => [writer, reader].forEach((service) => service.close()));
+    expect([await writer.token(), await reader.token()]).toEqual(['stored', 'stored']);
+  });
 });
 
 describe('against servers that share no code with the client', () => {

@@ -1,3 +1,6 @@
+import { once } from 'node:events';
+import { createServer } from 'node:net';
+import { onTestFinished } from 'vitest';
 import { clientCredentials, horus, openCrvs, openSpp, ripple } from '../../src/services/index.js';
 import { bodyOf, listen } from './servers.js';
 import { json } from './simulator.js';
@@ -73,4 +76,16 @@ export async function startService(title, { seconds = 600, ...options } = {}) {
   });
   const another = (more) => dialect.make({ baseUrl: `${url}/base/`, ...CLIENT, ...options, ...more });
   return { mock, url, service: another(), another };
+}
+
+/** Accepts connections and says nothing, so a TLS connection to it never opens. */
+export async function silentServer() {
+  const sockets = [];
+  const server = createServer((socket) => sockets.push(socket.on('error', () => {})));
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  onTestFinished(() => {
+    server.close();
+    for (const socket of sockets) socket.destroy();
+  });
+  return { server, port: server.address().port };
 }

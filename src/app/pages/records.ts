@@ -8,6 +8,9 @@ import type { Site } from '../site.js';
 import { showProblem } from './problems.js';
 import { signedInOn } from './profile.js';
 
+/** Only these are asked for: a whole record carries a photo, and more than the page needs to know. */
+const SHOWN = ['name', 'birthDate', 'active'];
+
 /** Everyone shares the client's 60 calls a minute and 10,000 a day, so one person may not spend them. */
 export function limitLookups(site: Site): RequestHandler {
   return rateLimit({
@@ -39,7 +42,7 @@ export function showRecord(site: Site, { service, idSystem }: Registry): Request
     }
     let record: Individual | undefined;
     try {
-      record = await service.getIndividual({ system: idSystem, value: emiratesId });
+      record = await service.getIndividual({ system: idSystem, value: emiratesId }, { fields: SHOWN });
     } catch (error) {
       if (!(error instanceof ServiceError)) throw error;
       const { code, message, hint, requestId: serviceRequestId, retryAt } = error;

@@ -15,25 +15,39 @@ export interface OpenCrvsOptions extends ServiceOptions {
 
 const name = 'OpenCRVS';
 const shape = { version: z.literal([1, 2], 'is required, as 1 or 2') };
-const graphQlError = z.object({ extensions: z.object({ code: z.literal('UNAUTHENTICATED') }) });
+
+/** Nothing ran. Data, or an error below the top level, means that a mutation may have, and must not run again. */
+const refusedWhole = z.object({
+  data: z.record(z.string(), z.null()).nullish(),
+  errors: z
+    .array(
+      z.object({
+        path: z.array(z.unknown()).max(1).nullish(),
+        extensions: z.object({ code: z.literal('UNAUTHENTICATED') }),
+      }),
+    )
+    .min(1),
+});
 
 /**
- * For a base URL on `<domain>` or `gateway.<domain>`, the token URL is `https://auth.<domain>/token`.
+ * For a base URL on `<domain>` or `gateway.<domain>`, the token URL is `https://auth.<domain>/token` in 1.x and
+ * `https://gateway.<domain>/auth/token` in 2.x.
  *
  * @example
  * const births = openCrvs({ baseUrl: 'https://gateway.crvs.example', version: 2, clientId, clientSecret });
  */
 export function openCrvs(options: OpenCrvsOptions): Service {
   const settings = readOptions(name, options, { shape });
-  const { clientId, clientSecret, tokenUrl = usualTokenUrl(settings.baseUrl) } = settings;
+  const { baseUrl, clientId, clientSecret, version, tokenUrl = usualTokenUrl(baseUrl, version) } = settings;
+  const storedAs = settings.tokenUrl ?? usualTokenUrl(baseUrl, 1);
   const form = postForm({
     client_id: clientId,
     client_secret: clientSecret,
     grant_type: 'client_credentials',
   });
   const dialect: Dialect =
-    settings.version === 2
-      ? { name, target: 'opencrvs', tokenUrl, tokenRequest: form }
+    version === 2
+      ? { name, target: 'opencrvs', tokenUrl, storedAs, tokenRequest: form }
       : {
           name,
           target: 'opencrvs',
@@ -44,10 +58,12 @@ export function openCrvs(options: OpenCrvsOptions): Service {
   return createService(dialect, settings).service;
 }
 
-function usualTokenUrl(baseUrl: string): string {
+function usualTokenUrl(baseUrl: string, version: 1 | 2): string {
   const url = new URL(baseUrl);
   if (isLoopback(url) || isIP(url.hostname.replace(/[[\]]/g, ''))) return `${baseUrl}/token`;
-  return `https://auth.${url.host.replace(/^(auth|gateway|register)\.(?=.+\.)/, '')}/token`;
+  const domain = url.host.replace(/^(auth|gateway|register)\.(?=.+\.)/, '');
+  if (version === 1) return `https://auth.${domain}/token`;
+  return `https://gateway.${domain.replace(/^gateway\./, '')}/auth/token`;
 }
 
 /** GraphQL reports a stale token in the body, probably under status 200. */
@@ -61,6 +77,5 @@ async function isUnauthenticated(response: Response): Promise<boolean> {
   // original has been read, so it is not awaited.
   const text = await readCapped(copy.values({ preventCancel: true })).catch(() => '');
   copy.cancel().catch(() => undefined);
-  const errors = parseJsonObject(text)?.errors;
-  return Array.isArray(errors) && errors.some((error) => graphQlError.safeParse(error).success);
+  return refusedWhole.safeParse(parseJsonObject(text)).success;
 }

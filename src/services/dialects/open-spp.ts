@@ -12,7 +12,7 @@ export interface OpenSppOptions extends ServiceOptions {
 }
 
 export interface OpenSpp extends Service, IndividualCalls {
-  /** Whether `resource:action` was granted, by name or through `resource:all`. */
+  /** Whether `resource:action` was granted when the token was issued, by name or through `resource:all`. */
   hasScope(scope: string): Promise<boolean>;
 }
 
@@ -47,15 +47,11 @@ export function openSpp(options: OpenSppOptions): OpenSpp {
   };
   const { service, api } = createService(dialect, settings);
 
-  async function granted(scope: string): Promise<boolean | undefined> {
-    const { scopes } = await service.tokenInfo();
-    return scopes?.some((one) => one === scope || one === scope.replace(/:.*/, ':all'));
+  async function hasScope(scope: string): Promise<boolean> {
+    const { scopes = [] } = await service.tokenInfo();
+    return scopes.some((one) => one === scope || one === scope.replace(/:.*/, ':all'));
   }
-  return {
-    ...service,
-    ...individualCalls(api, granted),
-    hasScope: async (scope) => (await granted(scope)) ?? false,
-  };
+  return { ...service, ...individualCalls(api), hasScope };
 }
 
 /** `detail` is free text that may quote the input. Only a 422's has a code in it. */

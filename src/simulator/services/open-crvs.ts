@@ -8,7 +8,8 @@ const SECONDS = 600;
 /** Version 1 reads the query alone, and version 2 a form. Both ignore Basic. */
 export function openCrvsRoutes(tokens: ServiceTokens, version: 1 | 2): Router {
   const service = `opencrvs-${version}`;
-  const router = Router().post('/token', (req, res) => {
+  // The gateway of version 2 has it under /auth. A client on loopback asks for /token.
+  const router = Router().post(version === 1 ? '/token' : ['/auth/token', '/token'], (req, res) => {
     const parameters = version === 1 ? queryOf(req) : formOf(req);
     const fail = (status: number, error: string): unknown =>
       res.status(status).json({ error, error_description: 'Refused by the simulator' });

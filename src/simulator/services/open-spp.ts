@@ -1,41 +1,25 @@
 import { type Request, type RequestHandler, type Response, Router } from 'express';
 import { z } from 'zod';
-import { PEOPLE } from '../people.js';
 import { basicOf, bearerOf, formOf, jsonOf, queryOf } from '../requests.js';
 import { isAccount, type ServiceTokens } from './account.js';
 import { limits } from './limits.js';
+import { createRegistry, type Entry, individual, keysOf, pageOf, shown } from './open-spp-registry.js';
 
 const SECONDS = 86_400;
 const SCOPES = ['individual:read', 'individual:create'];
 
-const individual = z.looseObject({
-  identifier: z.array(z.object({ system: z.string().min(1), value: z.string().min(1) })).min(1),
-  name: z.object({
-    given: z.string().optional(),
-    family: z.string().optional(),
-    text: z.string().optional(),
-  }),
-  birthDate: z.iso.date().optional(),
-  active: z.boolean().default(true),
-});
 const paging = z.object({
   name: z.string().default(''),
+  identifier: z.string().optional(),
+  _elements: z.string().optional(),
   _count: z.coerce.number().int().min(1).max(100).default(20),
   _offset: z.coerce.number().int().min(0).default(0),
 });
 
+/** Its one client needs each person's consent, which is the harder case for a caller. */
 export function openSppRoutes(tokens: ServiceTokens): Router {
-  // The resident has no record, so that the demo can show that page too.
-  const registry: z.output<typeof individual>[] = [
-    {
-      identifier: [{ system: 'urn:openspp:vocab:id-type#national_id', value: PEOPLE.national.idn }],
-      name: { given: 'Sample', family: 'National', text: 'NATIONAL, Sample' },
-      birthDate: '1900-01-01',
-      active: true,
-    },
-  ];
-  const find = (key: string): unknown =>
-    registry.find(({ identifier }) => identifier.some(({ system, value }) => `${system}|${value}` === key));
+  const registry = createRegistry();
+  const find = (key: string): Entry | undefined => registry.find((entry) => keysOf(entry).includes(key));
 
   function token(req: Request, res: Response): unknown {
     const body = { ...Object.fromEntries(formOf(req)), ...jsonOf(req) };
@@ -56,27 +40,34 @@ export function openSppRoutes(tokens: ServiceTokens): Router {
     else fail(res, 401, 'Invalid or expired token');
   };
 
-  function get(req: Request<{ key: string }>, res: Response): unknown {
-    if (!req.params.key.includes('|')) return fail(res, 400, 'Expected system|value');
-    const found = find(req.params.key);
+  /** As in the real one, %2F is decoded before routing. */
+  function get(req: Request<{ path: string[] }>, res: Response): unknown {
+    const [key = '', ...rest] = req.params.path.join('/').split('/');
+    if (rest.length > 0 && rest.join('/') !== 'groups') return fail(res, 404, 'Not Found');
+    if (!key.includes('|')) return fail(res, 400, 'Expected system|value');
+    const found = find(key);
     // 403 rather than 404, so that a client cannot learn who exists.
-    return found ? res.json(found) : fail(res, 403, 'Access denied');
+    if (!found?.consents) return fail(res, 403, 'Access denied');
+    return res.json(rest.length > 0 ? { total: 0, entry: [] } : shown(found, queryOf(req).get('_elements')));
   }
 
   function search(req: Request, res: Response): unknown {
     const query = paging.safeParse(Object.fromEntries(queryOf(req)), { reportInput: true });
     if (!query.success) return unprocessable(res, 'query', query.error);
-    const { name, _count, _offset } = query.data;
-    const matches = registry.filter((one) =>
-      Object.values(one.name).join(' ').toLowerCase().includes(name.toLowerCase()),
+    const { name, identifier, _elements, _count, _offset } = query.data;
+    const matches = registry.filter(
+      (entry) =>
+        Object.values(entry.record.name).join(' ').toLowerCase().includes(name.toLowerCase()) &&
+        (!identifier || keysOf(entry).includes(identifier)),
     );
-    const data = matches.slice(_offset, _offset + _count);
-    const more = new URLSearchParams({ name, _count: String(_count), _offset: String(_offset + _count) });
-    const next = _offset + _count < matches.length ? `${req.baseUrl}/Individual?${more.toString()}` : null;
+    const { entries, nextOffset } = pageOf(matches, _offset, _count);
+    const more = queryOf(req);
+    more.set('_offset', String(nextOffset));
     return res.json({
-      data,
-      meta: { total: matches.length, count: data.length, offset: _offset },
-      links: { next },
+      data: entries.map((entry) => shown(entry, _elements)),
+      // The true total would tell how many have withheld consent.
+      meta: { total: entries.length, count: entries.length, offset: _offset },
+      links: { next: nextOffset ? `${req.baseUrl}/Individual?${more.toString()}` : null },
     });
   }
 
@@ -86,14 +77,15 @@ export function openSppRoutes(tokens: ServiceTokens): Router {
     if (body.data.identifier.some(({ system, value }) => find(`${system}|${value}`))) {
       return fail(res, 409, 'The identifier is in use');
     }
-    registry.push(body.data);
-    return res.status(201).json(body.data);
+    const entry = { record: body.data, consents: true };
+    registry.push(entry);
+    return res.status(201).json(shown(entry));
   }
 
   return Router({ caseSensitive: true })
     .post('/oauth/token', limits(5, 50), token)
     .use(authenticate, limits(60, 10_000))
-    .get('/Individual/:key', get)
+    .get('/Individual/*path', get)
     .get('/Individual', search)
     .post('/Individual', create)
     .use('/Group', (_req, res) => fail(res, 403, 'The client has no scope for groups'));

@@ -1,7 +1,7 @@
 import supertest from 'supertest';
 import { expect, it } from 'vitest';
 import { MINUTE, travel } from '../../support/clock.js';
-import { testSimulator } from '../../support/simulator.js';
+import { PEOPLE, testSimulator } from '../../support/simulator.js';
 
 async function start() {
   const { url, services } = await testSimulator();
@@ -19,8 +19,9 @@ it('takes an OpenCRVS request only in the place that its version reads, with gra
     await post('/opencrvs-1/token').type('form').send(fields),
     await post('/opencrvs-2/token').type('form').send(fields),
     await post(`/opencrvs-2/token?${query}`),
+    await post('/opencrvs-2/auth/token').type('form').send(fields),
   ];
-  expect(responses.map(({ status }) => status)).toEqual([200, 400, 400, 200, 400]);
+  expect(responses.map(({ status }) => status)).toEqual([200, 400, 400, 200, 400, 200]);
   expect(responses[0].body.expires_in).toBeUndefined();
 });
 
@@ -54,4 +55,18 @@ it("allows OpenSPP's API 60 calls a minute, and takes no other service's token",
   for (let left = 59; left >= 0; left--)
     expect((await call(token)).headers['x-ratelimit-remaining']).toBe(String(left));
   expect((await call(token)).status).toBe(429);
+});
+
+it('decodes %2F in an OpenSPP path before it routes', async () => {
+  const { post, get, fields } = await start();
+  const { body } = await post('/openspp/api/v2/spp/oauth/token').send(fields);
+  const key = `urn:openspp:vocab:id-type#national_id|${PEOPLE.national.idn}`;
+  const read = (ending) =>
+    get(`/openspp/api/v2/spp/Individual/${encodeURIComponent(key + ending)}`).auth(body.access_token, {
+      type: 'bearer',
+    });
+  expect([(await read('/groups')).body, (await read('/1')).body]).toEqual([
+    { total: 0, entry: [] },
+    { detail: 'Not Found' },
+  ]);
 });

@@ -1,0 +1,91 @@
+import { randomUUID } from 'node:crypto';
+import { type CallEvent, timed } from '../base/call-event.js';
+import { type Outbound, type OutboundError, readCapped, type Reply, withinLimit } from '../base/outbound.js';
+import { wasDropped } from '../base/outbound-error.js';
+import { USER_AGENT } from '../base/outbound-pools.js';
+import type { Dialect } from './dialect.js';
+import { type Call, codeFor, unanswered } from './failures.js';
+import { keepWith } from './keep-alive.js';
+import type { Settings } from './options.js';
+import type { Token } from './token.js';
+
+/** Room for a full OpenSPP page: 100 records, each with a photo of 350 kB at 1.8 times its size. */
+const MAX_BODY_BYTES = 64 * 1024 * 1024;
+
+export interface Route {
+  dialect: Dialect;
+  settings: Settings;
+  outbound: Outbound;
+}
+
+export interface ApiRequest {
+  url: string;
+  init: RequestInit;
+  /** Takes any reply but a stale token's or a 429, and decides by throwing whether the call failed. */
+  consume?: (exchange: Exchange) => Promise<void>;
+}
+
+export interface Exchange {
+  call: Call;
+  response: Response;
+  stale: boolean;
+}
+
+/** One API call with one token, and its event. A refusal is returned, but the event counts it as a failure. */
+export function exchangeWith(route: Route, request: ApiRequest, token: Token): Promise<Exchange> {
+  const { onEvent } = route.settings;
+  let refusal: string | undefined;
+  function report(event: CallEvent): unknown {
+    const aborted = event.failure && request.init.signal?.aborted;
+    return onEvent?.({ ...event, failure: aborted ? 'aborted' : (event.failure ?? refusal) });
+  }
+  return timed(onEvent && report, { target: route.dialect.target, operation: 'api' }, async () => {
+    const exchange = await send(route, request, token);
+    const { status } = exchange.response;
+    if (exchange.stale) refusal = 'token_rejected';
+    else if (request.consume && status !== 429) await request.consume(exchange);
+    else if (status >= 400) refusal = codeFor(exchange.call, status);
+    return exchange;
+  });
+}
+
+async function send(route: Route, { url, init }: ApiRequest, token: Token): Promise<Exchange> {
+  const { dialect, settings, outbound } = route;
+  const call: Call = { dialect, what: 'API call', secrets: [settings.clientSecret, token.value] };
+  const headers = new Headers(init.headers);
+  headers.set('authorization', `Bearer ${token.value}`);
+  if (!headers.has('user-agent')) headers.set('user-agent', USER_AGENT);
+  if (dialect.requestIdHeader) {
+    call.requestId = headers.get(dialect.requestIdHeader) ?? randomUUID();
+    headers.set(dialect.requestIdHeader, call.requestId);
+  }
+
+  return withinLimit(settings.timeoutMs, async (limit) => {
+    const signal = init.signal ? AbortSignal.any([init.signal, limit]) : limit;
+    async function attempt(fresh: boolean): Promise<Response> {
+      const pool = settings.fetch ? {} : { dispatcher: (await outbound.poolFor(url, fresh)) as never };
+      const request = { ...pool, duplex: 'half', ...init, headers, signal, redirect: 'manual' } as const;
+      return (settings.fetch ?? fetch)(url, request);
+    }
+    const response = await attempt(false).catch((error: unknown) => {
+      if (/^(GET|HEAD)$/i.test(init.method ?? 'GET') && wasDropped(error)) return attempt(true);
+      throw error;
+    });
+    keepWith(response, [signal, init.signal]); // AbortSignal.any() holds weakly, and would lose a timeout.
+    return { call, response, stale: await (dialect.isStale?.(response) ?? response.status === 401) };
+  }).catch((error: unknown) => {
+    init.signal?.throwIfAborted();
+    throw unanswered(call, error as OutboundError);
+  });
+}
+
+/** The whole reply, limited in time and in its decoded size. */
+export async function replyOf({ settings }: Route, { call, response }: Exchange): Promise<Reply> {
+  const { body, status, headers } = response;
+  const text = await withinLimit(settings.timeoutMs, async (signal) =>
+    body ? readCapped(body.pipeThrough(new TransformStream<Uint8Array>(), { signal }), MAX_BODY_BYTES) : '',
+  ).catch((error: unknown) => {
+    throw unanswered(call, error as OutboundError);
+  });
+  return { status, headers: Object.fromEntries(headers), text };
+}
