@@ -10,7 +10,13 @@ export { uaePassClient } from './protocol/client.js';
 export { UaePassError } from './protocol/error.js';
 
 export type { SignInButtonOptions } from './middleware/sign-in/button.js';
-export type { SessionInfo, SignedInContext, UaePassContext, UaePassData } from './middleware/context.js';
+export type {
+  SessionInfo,
+  SignedInContext,
+  SignInFacts,
+  UaePassContext,
+  UaePassData,
+} from './middleware/context.js';
 export type { EntryRules } from './middleware/setup/entry-rules.js';
 export type { UaePassEvent } from './middleware/setup/event.js';
 export type { ConfirmationOptions } from './middleware/face/start.js';
@@ -20,7 +26,9 @@ export type { PageAction, PageError, ProblemPage } from './middleware/setup/page
 export type { RequireBearerOptions } from './middleware/bearer/require-bearer.js';
 export type { RequireSignInOptions } from './middleware/sign-in/require-sign-in.js';
 export type { Guard } from './middleware/http/guard.js';
-export type { RefuseOptions, UaePass } from './middleware/uae-pass.js';
+export type { RefuseOptions } from './middleware/controls.js';
+export type { AccountId } from './session/sign-in.js';
+export type { UaePass } from './middleware/uae-pass.js';
 export type { Confirmation } from './middleware/request/visit.js';
 export type { CallEvent } from './base/call-event.js';
 export type { Checks, UaePassClientOptions, Language, TokenFacts, UaePassClient } from './protocol/client.js';

@@ -4,7 +4,7 @@ import type { Language } from '../protocol/client.js';
 import { UaePassError } from '../protocol/error.js';
 import { checked } from '../protocol/options.js';
 import type { Claims, User } from '../protocol/user.js';
-import { expiryOf, type Person, type SignIn } from '../session/sign-in.js';
+import { type AccountId, endOf, expiryOf, type Person, type SignIn } from '../session/sign-in.js';
 import { type ConfirmationOptions, startFaceCheck } from './face/start.js';
 import { noStore } from './http/reply.js';
 import { passOnFaults } from './refusals/refuse.js';
@@ -46,6 +46,8 @@ export interface UaePassContext {
   /** What `onSignIn` returned. */
   // eslint-disable-next-line @typescript-eslint/no-redundant-type-constituents -- not once it is augmented
   readonly data: Data | undefined;
+  /** The linked account, if you set `accounts`. */
+  readonly accountId: AccountId | undefined;
   readonly session: SessionInfo | undefined;
   readonly language: Language;
   /** Present behind `requireConfirmation()`. */
@@ -59,6 +61,11 @@ export interface SignedInContext extends UaePassContext {
   readonly user: User;
   readonly claims: Claims;
   readonly data: Data;
+}
+
+/** Who is behind a request that gets no response, such as a WebSocket's. */
+export interface SignInFacts extends Pick<SignedInContext, 'user' | 'data' | 'accountId'> {
+  readonly session: SessionInfo;
 }
 
 declare global {
@@ -102,6 +109,10 @@ export class Context extends VisitHolder implements UaePassContext {
     return this.#person?.data;
   }
 
+  get accountId(): AccountId | undefined {
+    return this.#person?.accountId;
+  }
+
   get session(): SessionInfo | undefined {
     const { signIn, runtime } = this.#visit;
     return signIn && describeSession(signIn, runtime);
@@ -139,12 +150,12 @@ export function signedIn(req: Pick<Request, 'uaePass'>, rules?: EntryRules): Sig
   return req.uaePass as SignedInContext;
 }
 
-export function describeSession(signIn: SignIn, { settings }: Runtime): SessionInfo {
+export function describeSession(signIn: SignIn, { sessions: { limits } }: Runtime): SessionInfo {
   return {
     id: signIn.id,
     signedInAt: new Date(signIn.signedInAt),
     activeAt: new Date(signIn.activeAt),
-    expiresAt: new Date(expiryOf(signIn, settings.sessionIdleMinutes * 60_000)),
-    endsAt: new Date(signIn.endsAt),
+    expiresAt: new Date(expiryOf(signIn, limits)),
+    endsAt: new Date(endOf(signIn, limits)),
   };
 }

@@ -7,6 +7,8 @@ export interface SessionRecord {
   readonly signIn?: SignIn;
   /** Whatever the host put on `req.session`, as JSON. */
   readonly hostData?: string;
+  /** In a host's own session: the sign-in that timed out there, whose kept keys remain. */
+  readonly lapsed?: { readonly id: string; readonly uuid: string; readonly signedInAt: number };
 }
 
 /** Where sessions are kept. Failures are `store_unavailable` or `store_full`. */

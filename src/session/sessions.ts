@@ -1,136 +1,107 @@
-import { randomUUID } from 'node:crypto';
-import type { Request, RequestHandler, Response } from 'express';
-import session, { type Session as ExpressSession } from 'express-session';
+import type { IncomingMessage } from 'node:http';
+import type { Request, Response } from 'express';
 import type { OnCall } from '../base/call-event.js';
 import { digest } from '../base/digest.js';
-import { failureCode } from '../base/failure-code.js';
-import { createSealer, deriveKey, type Sealer } from '../base/seal.js';
+import { createSealer, deriveKey } from '../base/seal.js';
 import { UaePassError } from '../protocol/error.js';
+import { covers } from './host/cookie-faults.js';
+import { HostSeat, type HostSettings } from './host/host-seat.js';
 import { memoryRecords } from './memory-records.js';
-import { openRecord, sealRecord } from './record-format.js';
+import { OwnSeat } from './own/own-seat.js';
+import { OwnSessions, type SessionCookie } from './own/own-sessions.js';
 import type { Records } from './records.js';
 import { redisRecords } from './redis-records.js';
-import { expiryOf, freeze, type SignIn } from './sign-in.js';
-import { HeldSignIn, RecordStore } from './store.js';
+import type { Seat, Session } from './seat.js';
+import { expiryOf, type Limits, LONGEST_SESSION_MS, type SignIn } from './sign-in.js';
 
-export interface SessionSettings {
+export interface SessionSettings extends Limits {
   secrets: readonly string[];
   /** The environment, the client id and the app's address: a session made under others does not open. */
   scope: readonly string[];
-  cookieName: string;
-  secure: boolean;
-  idleMs: number;
-  /** No session lasts longer. */
-  longestMs: number;
+  cookie: SessionCookie;
+  callbackPath: string;
+  keep: readonly string[];
   maxSessions: number;
   redisUrl: string | undefined;
+  /** For a store of the host's. */
+  timeoutMs: number;
   onCall: OnCall | undefined;
 }
 
-type Session = ExpressSession & Record<string, unknown>;
-
-/**
- * The sign-in on a request's express-session. The session is ours unless the host mounted its own first.
- * In the host's, the sign-in is one sealed string, and ending it leaves a mark in our records, because the
- * host's store can neither find a person's sessions nor stop a slow request from writing one back.
- */
+/** Finds each request's seat. The sign-in lives in the host's session if that covers our routes, and else in ours. */
 export class Sessions {
   readonly records: Records;
+  readonly limits: Limits;
   readonly #settings: SessionSettings;
-  readonly #sealer: Sealer;
-  readonly #store: RecordStore;
-  readonly #middleware: RequestHandler;
-  /** Where the sign-in is on a session of the host's. Each app that shares that session has its own. */
-  readonly #hostSlot: string;
+  readonly #own: OwnSessions;
+  readonly #host: HostSettings;
+  /** Known once the host's session has been seen on one of our routes, or with a sign-in in it. */
   #hostStore: object | undefined;
+  #ownSeen = false;
 
   constructor(settings: SessionSettings) {
-    const { secrets, scope, redisUrl, idleMs } = settings;
-    const cookie = { httpOnly: true, sameSite: 'lax', secure: settings.secure, path: '/' } as const;
+    const { secrets, scope, redisUrl, idleMs, maxMs, keep, cookie, timeoutMs, onCall } = settings;
+    const sealer = createSealer(secrets, ['session', ...scope]);
     this.#settings = settings;
-    this.#hostSlot = `uaePass:${digest(JSON.stringify(scope)).slice(0, 8)}`;
-    this.#sealer = createSealer(secrets, ['session', ...scope]);
+    this.limits = { idleMs, maxMs };
     this.records = redisUrl
-      ? redisRecords({ url: redisUrl, scope, sealer: this.#sealer, onCall: settings.onCall })
+      ? redisRecords({ url: redisUrl, scope, sealer, onCall })
       : memoryRecords(settings.maxSessions);
-    this.#store = new RecordStore({ records: this.records, idleMs, cookie });
-    this.#middleware = session({
-      name: settings.cookieName,
-      secret: secrets.map((secret) => deriveKey(secret, ['session-id', ...scope])),
-      store: this.#store,
-      // 244 random bits. Every anonymous request makes an id, and randomUUID() draws its entropy in bulk.
-      genid: () => digest(randomUUID() + randomUUID()),
-      cookie,
-      resave: false,
-      saveUninitialized: false,
-    });
+    const shared = { ...this.limits, records: this.records, keep };
+    const keys = secrets.map((secret) => deriveKey(secret, ['session-id', ...scope]));
+    this.#own = new OwnSessions(shared, { cookie, keys });
+    this.#host = {
+      ...shared,
+      sealer,
+      timeoutMs,
+      slot: `uaePass:${digest(JSON.stringify(scope)).slice(0, 8)}`,
+    };
   }
 
-  /** Loads `req.session`. `onLateError` hears of a write that fails once the response is on its way. */
-  attach(req: Request, res: Response, onLateError: (error: UaePassError) => void): Promise<void> {
-    if (this.#isOurs(req)) return Promise.resolve(); // The middleware is mounted twice.
-    if (sessionOf(req)) this.#hostStore = Object(req.sessionStore) as object;
-    // Two kinds of session in one app would each miss the other's sign-in, and loop.
-    if (this.#hostStore) return Promise.resolve();
-    return new Promise((resolve, reject) => {
-      let loaded = false;
-      void this.#middleware(req, res, (error?: unknown) => {
-        if (!error) resolve();
-        else (loaded ? onLateError : reject)(storeError(error));
-        loaded = true;
-      });
-    });
-  }
-
-  /** The live sign-in, if any. One that has run out is ended; one that is in use is kept from idling. */
-  async current(req: Request): Promise<SignIn | undefined> {
-    const held = sessionOf(req)?.[this.#isOurs(req) ? 'uaePass' : this.#hostSlot];
-    if (held === undefined) return undefined;
-    const signIn = held instanceof HeldSignIn ? held.signIn : await this.#openHostHeld(held);
-    const { idleMs } = this.#settings;
-    const now = Date.now();
-    if (!signIn || expiryOf(signIn, idleMs) <= now) {
-      await call(req, 'regenerate');
-      return undefined;
-    }
-    if (now - signIn.activeAt < Math.min(60_000, idleMs / 10)) return signIn;
-    return this.#save(req, { ...signIn, activeAt: now });
-  }
-
-  /** Stores a sign-in in the session that `end` has just made, and waits for the write. */
-  async start(req: Request, signIn: SignIn): Promise<void> {
-    await this.#save(req, signIn);
-    try {
-      // `endAllFor` may have come while onSignIn was deciding, when there was nothing to end yet.
-      if ((await this.records.lastMark(`ended-all:${signIn.user.uuid}`)) >= signIn.signedInAt) {
-        throw new UaePassError('sign_in_required', "The person's sessions were ended as they signed in.");
-      }
-    } catch (error) {
-      // No cookie is sent for it now, so the record is of no use even if it cannot be removed.
-      req.session.destroy(() => undefined);
-      throw error;
-    }
-  }
-
-  /** Ends the session. `regenerate` gives the request an empty one under a new id; `destroy` leaves it none. */
-  async end(
+  /** Reads the request's sign-in, ends one that is over, and sees that there is a `req.session`. */
+  async open(
     req: Request,
-    signIn: SignIn | undefined,
-    how: 'regenerate' | 'destroy' = 'regenerate',
-  ): Promise<void> {
-    const hostHeld = signIn && !this.#isOurs(req);
-    await Promise.all([
-      call(req, how),
-      hostHeld && this.records.mark(`ended:${signIn.id}`, Math.max(1, signIn.endsAt - Date.now())),
-    ]);
+    res: Response,
+    options: { onOurRoute: boolean; onLateError: (error: UaePassError) => void },
+  ): Promise<Seat> {
+    const hosts = req.session as Session | undefined;
+    if (hosts && (options.onOurRoute || this.#host.slot in hosts))
+      this.#hostStore = Object(req.sessionStore) as object;
+    else if (options.onOurRoute) this.#ownSeen = true;
+
+    // Once it is known, a request without it is a fault: a sign-out there would end nothing.
+    if (this.#hostStore || (hosts && this.#mayCoverOurRoutes(hosts, req))) {
+      const seat = new HostSeat(this.#host, req);
+      const tidy = await seat.look();
+      await tidy?.();
+      return seat;
+    }
+    const seat = new OwnSeat(this.#own, req, res);
+    await seat.load();
+    if (!hosts) seat.provideSession(options.onLateError);
+    return seat;
   }
 
-  async endAllFor(uuid: string): Promise<void> {
+  /** The live sign-in of a request that will get no response. Nothing is changed. */
+  async peek(req: IncomingMessage & { session?: object }): Promise<SignIn | undefined> {
+    if (req.session && this.#host.slot in req.session) {
+      const seat = new HostSeat(this.#host, req);
+      await seat.look();
+      return seat.signIn;
+    }
+    const id = !this.#hostStore && this.#own.idOf(req);
+    return id ? (await this.#own.read(id))?.signIn : undefined;
+  }
+
+  async listFor(uuid: string): Promise<SignIn[]> {
+    return (await this.records.listFor(uuid)).filter((signIn) => expiryOf(signIn, this.limits) > Date.now());
+  }
+
+  /** Ends a person's sessions, and refuses any sign-in of theirs that began at `upTo` or before. */
+  async endAllFor(uuid: string, upTo?: number): Promise<void> {
     // The mark first, so that a sign-in under way meets one or the other.
-    await Promise.all([
-      this.records.mark(`ended-all:${uuid}`, this.#settings.longestMs),
-      this.records.removeFor(uuid),
-    ]);
+    await this.records.mark(`ended-all:${uuid}`, LONGEST_SESSION_MS, upTo);
+    await this.records.removeFor(uuid);
     if (this.#hostStore && this.#hostStore.constructor.name !== 'MemoryStore' && !this.#settings.redisUrl) {
       const message =
         'The sessions are ended in this process only. With a store of your own, set redisUrl too.';
@@ -138,46 +109,8 @@ export class Sessions {
     }
   }
 
-  async #openHostHeld(held: unknown): Promise<SignIn | undefined> {
-    const signIn = openRecord(this.#sealer, held, this.#hostSlot)?.signIn;
-    if (!signIn) return undefined;
-    const [ended, allEnded] = await Promise.all([
-      this.records.lastMark(`ended:${signIn.id}`),
-      this.records.lastMark(`ended-all:${signIn.user.uuid}`),
-    ]);
-    return ended || allEnded >= signIn.signedInAt ? undefined : signIn;
+  /** A session of the host's on some paths only, such as /admin, is left alone. */
+  #mayCoverOurRoutes(hosts: Session, req: Request): boolean {
+    return !this.#ownSeen && covers(hosts, this.#settings.callbackPath) && !this.#own.idOf(req);
   }
-
-  async #save(req: Request, signIn: SignIn): Promise<SignIn> {
-    const held = this.#isOurs(req)
-      ? { uaePass: new HeldSignIn(freeze(signIn)) }
-      : { [this.#hostSlot]: sealRecord(this.#sealer, { signIn }, this.#hostSlot) };
-    Object.assign(req.session, held);
-    await call(req, 'save');
-    return signIn;
-  }
-
-  #isOurs(req: Request): boolean {
-    return (req.sessionStore as object) === this.#store;
-  }
-}
-
-export function sessionOf(req: Request): Session | undefined {
-  return req.session as unknown as Session | undefined;
-}
-
-function call(req: Request, method: 'save' | 'regenerate' | 'destroy'): Promise<void> {
-  return new Promise((resolve, reject) => {
-    req.session[method]((error: unknown) => {
-      if (!error) return resolve();
-      // Or express-session would still send a new cookie, and a second try would miss the old session.
-      Reflect.deleteProperty(req, 'session');
-      reject(storeError(error));
-    });
-  });
-}
-
-function storeError(error: unknown): UaePassError {
-  if (error instanceof UaePassError) return error;
-  return new UaePassError('store_unavailable', `The session store failed: ${failureCode(error)}.`);
 }

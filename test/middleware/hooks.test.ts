@@ -1,7 +1,7 @@
 import { expect, it, vi } from 'vitest';
 import { requireSignIn, signInButton } from '../../src/index.js';
 import { headingOf, startHost } from '../support/apps.js';
-import { PEOPLE } from '../support/simulator.js';
+import { gate, PEOPLE } from '../support/simulator.js';
 
 it('keeps what onSignIn returns, and gives it the user and claims', async () => {
   const host = await startHost({
@@ -102,8 +102,13 @@ it('does not let one request change the user that the next one sees', async () =
 });
 
 it('gives no session when endSessions comes while onSignIn is deciding', async () => {
-  const host = await startHost({ onSignIn: (user) => host.auth.endSessions(user.uuid) });
-  expect(await (await host.signedIn()).who()).toBe(401);
+  const slow = gate();
+  const host = await startHost({ onSignIn: () => new Promise((done) => slow.handler(null, null, done)) });
+  const signingIn = host.signedIn();
+  await slow.reached;
+  await host.auth.endSessions(PEOPLE.national.uuid);
+  slow.release();
+  expect(await (await signingIn).who()).toBe(401);
 });
 
 it('marks an unguarded page no-store once it has read who is signed in', async () => {

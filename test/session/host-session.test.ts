@@ -54,7 +54,6 @@ it.each(['sign-out', 'endSessions'])(
 it.each([
   [{ sameSite: 'strict' }, 'SameSite=Strict'],
   [{ sameSite: true }, 'SameSite=Strict'],
-  [{ path: '/private' }, 'path'],
   [{ secure: true }, 'Secure'],
 ])("fails once, with the reason, when the host's cookie has %j", async (cookie, reason) => {
   const host = await startHost({ before: own({ cookie }) });

@@ -2,6 +2,8 @@ import type { Request } from 'express';
 import { withDeadline } from '../../base/deadline.js';
 import { failureCode } from '../../base/failure-code.js';
 import { UaePassError } from '../../protocol/error.js';
+import { stateOf } from '../setup/runtime.js';
+import { Admissions } from './admissions.js';
 import { emitError } from './events.js';
 import type { Visit } from './visit.js';
 
@@ -10,7 +12,7 @@ export function unexpected(cause: unknown, where = 'The request'): UaePassError 
 }
 
 /** Asks a hook that only advises. If it throws or is async, there is no answer, and one event for the request. */
-export function consult(visit: Visit, name: 'language'): unknown {
+export function consult(visit: Visit, name: 'language' | 'isActivity'): unknown {
   const hook: ((req: Request) => unknown) | undefined = visit.runtime.settings[name];
   if (!hook || visit.failedHooks?.includes(name)) return undefined;
   let fault: UaePassError;
@@ -32,7 +34,9 @@ export function awaitHook(visit: Visit, name: string, hook: () => unknown): Prom
   const { hookTimeoutMs } = visit.runtime.settings;
   const late = (): Error =>
     new UaePassError('hook_timeout', `${name} did not settle within ${hookTimeoutMs} ms.`);
-  return withDeadline(hookTimeoutMs, late, hook).catch((error: unknown) => {
+  const run = (): Promise<unknown> => withDeadline(hookTimeoutMs, late, hook);
+  const settling = visit.admission ? stateOf(visit.runtime, Admissions).within(visit.admission, run) : run();
+  return settling.catch((error: unknown) => {
     throw error instanceof UaePassError ? error : unexpected(error, name);
   });
 }

@@ -11,6 +11,7 @@ const YEAR_SECONDS = 365 * 24 * 3600;
 export function languageOf(visit: Visit): Language {
   const { runtime, req } = visit;
   return (
+    visit.language ??
     known(consult(visit, 'language')) ??
     askedFor(req) ??
     known(runtime.cookies.get(req, COOKIE)) ??

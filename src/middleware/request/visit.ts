@@ -1,7 +1,10 @@
 import type { NextFunction, Request, Response } from 'express';
+import type { Language } from '../../protocol/client.js';
 import { UaePassError } from '../../protocol/error.js';
+import type { Seat } from '../../session/seat.js';
 import type { Person, SignIn } from '../../session/sign-in.js';
 import type { Runtime } from '../setup/runtime.js';
+import type { Admission } from './admissions.js';
 
 /** The action and data that the person confirmed by face. */
 export interface Confirmation {
@@ -15,7 +18,13 @@ export interface Confirmation {
  * visit would keep its whole request alive through every minor collection.
  */
 export class Visit {
+  /** Absent only until the session has been read. */
+  seat!: Seat;
   signIn?: SignIn;
+  /** While hooks decide on someone who has come back from UAE PASS. */
+  admission?: Admission;
+  /** The browser brought a session to the callback. */
+  hadSignIn?: boolean;
   /** Set by `requireBearer()`, in place of any sign-in. */
   bearer?: Person;
   confirmation?: Confirmation;
@@ -24,6 +33,8 @@ export class Visit {
   /** Where "try again" leads if the request is refused. */
   retry?: string;
   reference?: string;
+  /** Set only to hold the language once the session that it may come from is gone. */
+  language?: Language;
   /** The hooks that have failed on this request, so that each is reported once. */
   failedHooks?: string[];
 

@@ -29,6 +29,13 @@ export interface UaePassOptions extends ProviderOptions, EntryRules {
   sessionIdleMinutes?: number;
   /** By default a session ends when its token expires, which is after an hour. */
   sessionMaxMinutes?: number;
+  /**
+   * Keys of `req.session` that are carried into the new session at sign-in, and in your own session outlive a time-out.
+   * Signing out, `endSessions()` and another person's sign-in drop them.
+   */
+  keepSession?: readonly string[];
+  /** Give `false` for a request, such as a poll, that should not extend the idle time. */
+  isActivity?: (req: Request) => boolean | undefined;
   /** Signed-in sessions in the process, without Redis. Default 100,000. */
   maxSessions?: number;
   /** Sign-in requests, and apart from them dead bearer tokens, a minute for each address and process. Default 600; 0 turns it off. */

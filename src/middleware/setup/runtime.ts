@@ -14,8 +14,6 @@ import type { Settings } from './settings.js';
 import { boundsOf } from './site-settings.js';
 
 export const SESSION_COOKIE = 'sid';
-/** The cap on a session that follows its token, whatever lifetime the token claims. */
-const LONGEST_TOKEN_MINUTES = 12 * 60;
 
 /** Everything that one `uaePass()` call owns. */
 export interface Runtime {
@@ -34,7 +32,6 @@ export interface Runtime {
   signInPage: string | undefined;
   logoutUrl: string;
   formAction: readonly string[];
-  longestSessionMs: number;
   client: UaePassClient;
   faceClient: UaePassClient | undefined;
   cookies: Cookies;
@@ -56,7 +53,6 @@ export function createRuntime(settings: Settings): Runtime {
   const secure = protocol === 'https:';
   const scope = [settings.environment, settings.clientId, hostname + basePath];
   const cookies = new Cookies({ secure, basePath });
-  const longestSessionMs = Math.ceil((settings.sessionMaxMinutes ?? LONGEST_TOKEN_MINUTES) * 60_000);
   const name = settings.serviceName ?? hostname;
   const serviceName = typeof name === 'string' ? { en: name, ar: name } : name;
   const page = (path: string): string => safeReturnTo(path, basePath, bounds) ?? `${basePath}/`;
@@ -94,7 +90,6 @@ export function createRuntime(settings: Settings): Runtime {
         ...bounds.trustedOrigins,
       ]),
     ],
-    longestSessionMs,
     client,
     faceClient: settings.faceClientId
       ? clientFor(settings.faceClientId, settings.faceClientSecret)
@@ -105,10 +100,17 @@ export function createRuntime(settings: Settings): Runtime {
     sessions: new Sessions({
       secrets: settings.secret,
       scope,
-      cookieName: cookies.prefix + SESSION_COOKIE,
-      secure,
+      cookie: {
+        name: cookies.prefix + SESSION_COOKIE,
+        secure,
+        get: (req) => cookies.get(req, SESSION_COOKIE),
+        set: (res, value) => cookies.set(res, SESSION_COOKIE, value),
+      },
+      callbackPath: paths.callback,
+      keep: settings.keepSession,
+      timeoutMs: settings.hookTimeoutMs,
       idleMs: settings.sessionIdleMinutes * 60_000,
-      longestMs: longestSessionMs,
+      maxMs: settings.sessionMaxMinutes && Math.ceil(settings.sessionMaxMinutes * 60_000),
       maxSessions: settings.maxSessions,
       redisUrl: settings.redisUrl,
       onCall,

@@ -19,15 +19,19 @@ import {
   providerShape,
   withProviderDefaults,
 } from '../../protocol/options.js';
+import { LONGEST_SESSION_MS } from '../../session/sign-in.js';
 import { MESSAGE_KEYS } from '../messages/index.js';
 import { entryRulesShape, scopeFor } from './entry-rules.js';
 import type { UaePassOptions } from './options.js';
 import { siteProblems, siteShape } from './site-settings.js';
 
+const RESERVED_KEY =
+  /^(cookie|id|req|save|touch|reload|destroy|regenerate|resetMaxAge|__proto__|uaePass(:.*)?)$/;
+
 const minutes = z
   .number('must be a number')
   .positive('must be above 0')
-  .max(43_200, 'must be 30 days at most');
+  .max(LONGEST_SESSION_MS / 60_000, 'must be 30 days at most');
 const strings = z
   .strictObject(Object.fromEntries(MESSAGE_KEYS.map((key) => [key, text.optional()])))
   .optional();
@@ -54,6 +58,16 @@ const schema = z.strictObject({
   logoUrl: text.optional(),
   messages: z.strictObject({ en: strings, ar: strings }).default({}),
   language: hook<UaePassOptions['language']>().optional(),
+  keepSession: z
+    .array(
+      text.refine(
+        (key) => !RESERVED_KEY.test(key),
+        "must be a key of your own, not one of express-session's or ours",
+      ),
+      'must be a list of keys of req.session',
+    )
+    .default([]),
+  isActivity: hook<UaePassOptions['isActivity']>().optional(),
   hookTimeoutMs: wholeNumber(1, 600_000).default(10_000),
   onSignIn: hook<UaePassOptions['onSignIn']>().optional(),
   onError: hook<UaePassOptions['onError']>().optional(),

@@ -1,7 +1,6 @@
 import { z } from 'zod';
 import { UaePassError } from '../../protocol/error.js';
 import { checked } from '../../protocol/options.js';
-import { requireUsableSession } from '../../session/host-session.js';
 import { type Guard, guard } from '../http/guard.js';
 import { noStore, redirect } from '../http/reply.js';
 import { wantsPage } from '../http/request-kind.js';
@@ -10,6 +9,7 @@ import { placeFor, signInPath } from '../request/places.js';
 import { type Visit, VisitHolder } from '../request/visit.js';
 import { type EntryRules, entryRulesShape, refusalFor } from '../setup/entry-rules.js';
 import { requireNoLoop } from '../trip/loop-breaker.js';
+import { requireUsableSession } from '../trip/working-cookies.js';
 
 export interface RequireSignInOptions extends EntryRules {
   /** Answers every refusal with JSON, even to a browser that opens the URL. Default false. */
@@ -39,7 +39,7 @@ export function requireSignIn(options: RequireSignInOptions = {}): Guard {
 }
 
 async function askToSignIn(visit: Visit, page: boolean): Promise<void> {
-  const { runtime, req, res } = visit;
+  const { req, res } = visit;
   // A form's target cannot be returned to, so a POST gets a page with a link instead of a redirect.
   const navigation = page && req.method === 'GET';
   const boosted = req.method === 'GET' && req.headers['hx-boosted'] === 'true';
@@ -47,7 +47,7 @@ async function askToSignIn(visit: Visit, page: boolean): Promise<void> {
   // htmx shows nothing for a 401, so a link that it has taken over would seem dead.
   if (boosted) res.setHeader('HX-Redirect', visit.retry);
   try {
-    requireUsableSession(req, runtime.redirectUri);
+    requireUsableSession(visit);
     if (!navigation) throw new UaePassError('sign_in_required', 'Nobody is signed in.');
     requireNoLoop(visit);
     redirect(res, visit.retry);

@@ -1,18 +1,21 @@
-import { requireUsableSession } from '../../session/host-session.js';
 import { isNavigation } from '../http/request-kind.js';
 import { emit } from '../request/events.js';
+import { languageOf } from '../request/language.js';
 import type { Visit } from '../request/visit.js';
 import { SESSION_COOKIE } from '../setup/runtime.js';
 import { leaveToSignOut } from '../trip/leave.js';
 import { forgetLandings } from '../trip/loop-breaker.js';
+import { requireUsableSession } from '../trip/working-cookies.js';
 
 const COOKIE_ROUNDS = 5;
 
 /** POST /auth/logout. It goes on to UAE PASS even with no session here: a refused person needs that. */
 export async function logout(visit: Visit): Promise<void> {
-  const { runtime, req, res, signIn } = visit;
-  requireUsableSession(req, runtime.redirectUri);
-  await runtime.sessions.end(req, signIn, 'destroy');
+  const { runtime, req, res, seat } = visit;
+  requireUsableSession(visit);
+  // Now, because the host's hook may read it from the session.
+  visit.language = languageOf(visit);
+  await seat.end('destroy');
   emit(visit, { type: 'sign_out' });
   forgetLandings(visit);
   runtime.cookies.clear(res, SESSION_COOKIE);

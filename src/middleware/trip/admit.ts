@@ -4,15 +4,18 @@ import { awaitHook } from '../request/hooks.js';
 import type { Visit } from '../request/visit.js';
 import { refusalFor } from '../setup/entry-rules.js';
 
-/** The app's entry rules, then the host's `onSignIn`. Gives the person with the host's data, or throws. */
-export async function admit(visit: Visit, person: Person, method: 'session' | 'bearer'): Promise<Person> {
-  const { settings } = visit.runtime;
-  const { user, claims } = freeze(person);
-  visit.uuid = user.uuid;
-  const refusal = refusalFor(person, settings);
-  if (refusal) throw refusal;
+// Admitting a person, by session or by bearer token, is these steps in this order.
 
-  const { onSignIn } = settings;
+/** The app's entry rules. */
+export function requireRules({ runtime }: Visit, person: Person): void {
+  const refusal = refusalFor(freeze(person), runtime.settings);
+  if (refusal) throw refusal;
+}
+
+/** The host's `onSignIn`. Gives the person with the host's data, or throws. */
+export async function askHost(visit: Visit, person: Person, method: 'session' | 'bearer'): Promise<Person> {
+  const { user, claims } = person;
+  const { onSignIn } = visit.runtime.settings;
   if (!onSignIn) return person;
   const data = await awaitHook(visit, 'onSignIn', async () => {
     const returned = await onSignIn(user, { claims, req: visit.req, method });

@@ -1,7 +1,9 @@
 import type { Request } from 'express';
 import session, { type CookieOptions, type SessionData } from 'express-session';
-import type { Records, SessionRecord } from './records.js';
-import { expiryOf, type SignIn } from './sign-in.js';
+import type { Records, SessionRecord } from '../records.js';
+import type { SeatSettings } from '../seat.js';
+import { type SignIn, ttlOf } from '../sign-in.js';
+import { amend } from './amend.js';
 
 /**
  * Carries a sign-in on `req.session` while showing only its last activity. express-session serialises and
@@ -30,33 +32,47 @@ export class HeldSignIn {
 const STORED = Symbol('stored');
 
 type Data = SessionData & { uaePass?: unknown; [STORED]?: SessionRecord };
+interface Loaded {
+  id: string | undefined;
+  record: SessionRecord | undefined;
+}
 type Done = (error?: unknown) => void;
 
 /** express-session's view of `Records`. It has no `touch`, so an unchanged session is never written. */
 export class RecordStore extends session.Store {
   readonly #records: Records;
-  readonly #idleMs: number;
+  readonly #settings: SeatSettings;
   readonly #cookie: CookieOptions;
+  #loaded: Loaded | undefined;
 
-  constructor(options: { records: Records; idleMs: number; cookie: CookieOptions }) {
+  constructor(settings: SeatSettings, cookie: CookieOptions) {
     super();
-    this.#records = options.records;
-    this.#idleMs = options.idleMs;
-    this.#cookie = options.cookie;
+    this.#records = settings.records;
+    this.#settings = settings;
+    this.#cookie = cookie;
+  }
+
+  /** While `run` runs, `get` answers at once from a record that has been read already. */
+  withLoaded(loaded: Loaded, run: () => void): void {
+    this.#loaded = loaded;
+    try {
+      run();
+    } finally {
+      this.#loaded = undefined;
+    }
   }
 
   get(id: string, done: (error: unknown, data?: SessionData) => void): void {
-    this.#records.read(id).then((record) => {
-      if (!record) {
-        done(null);
-        return;
-      }
+    const give = (record: SessionRecord | undefined): void => {
+      if (!record) return done(null);
       const data = (record.hostData ? JSON.parse(record.hostData) : {}) as Record<PropertyKey, unknown>;
       data.cookie = this.#cookie;
       if (record.signIn) data.uaePass = new HeldSignIn(record.signIn);
       data[STORED] = record;
       done(null, data as unknown as Data);
-    }, done);
+    };
+    if (this.#loaded) give(this.#loaded.id === id ? this.#loaded.record : undefined);
+    else this.#records.read(id).then(give, done);
   }
 
   override createSession(req: Request, data: Data): Request['session'] {
@@ -67,13 +83,16 @@ export class RecordStore extends session.Store {
     const { cookie, uaePass, [STORED]: stored, ...rest } = data;
     const signIn = uaePass instanceof HeldSignIn ? uaePass.signIn : undefined;
     const record = { signIn, hostData: Object.keys(rest).length > 0 ? JSON.stringify(rest) : undefined };
-    const ttlMs = Math.max(1, Math.ceil(signIn ? expiryOf(signIn, this.#idleMs) - Date.now() : this.#idleMs));
     // express-session saves whatever has a new id, even if it is empty or has just been saved.
     if (signIn === stored?.signIn && record.hostData === stored?.hostData) return done();
     // A host that takes the sign-in off the session has ended it.
     if (stored?.signIn && !signIn) return this.destroy(id, done);
     noteStored(data, record);
-    this.#records[stored ? 'update' : 'create'](id, record, ttlMs).then(
+    // The host's data goes beside the sign-in as it is stored now: a slow request's own copy has an old idle time.
+    const writing = stored
+      ? amend(this.#settings, { id }, (latest) => ({ signIn: latest.signIn, hostData: record.hostData }))
+      : this.#records.create(id, record, ttlOf(signIn, this.#settings));
+    writing.then(
       () => done(),
       (error: unknown) => {
         noteStored(data, stored);

@@ -1,0 +1,82 @@
+import type { IncomingMessage } from 'node:http';
+import type { Request, Response } from 'express';
+import type { UaePassError } from '../protocol/error.js';
+import { describeSession, type SessionInfo, type SignInFacts } from './context.js';
+import { isWelcomeOrigin } from './http/origins.js';
+import { wantsPage } from './http/request-kind.js';
+import { refuse } from './refusals/refuse.js';
+import { Admissions } from './request/admissions.js';
+import { emitOutsideRequest } from './request/events.js';
+import { isAccepted } from './request/load-sign-in.js';
+import { placeFor, signInPath } from './request/places.js';
+import { VisitHolder } from './request/visit.js';
+import { type Runtime, stateOf } from './setup/runtime.js';
+
+export interface RefuseOptions {
+  /** Where signing in from the refusal page leads. */
+  returnTo?: string;
+  /** A page rather than JSON. By default, if a browser is loading one. */
+  page?: boolean;
+}
+
+/** What a host can ask of the middleware, beyond mounting it. */
+export interface Controls {
+  /** Ends every session of a person, but for one that a hook is admitting. Rejects if the store is down. */
+  endSessions(uuid: string): Promise<void>;
+  /** A person's sessions, oldest first. Empty if the host has its own express-session. */
+  listSessions(uuid: string): Promise<SessionInfo[]>;
+  /**
+   * Who is behind a WebSocket's upgrade request. It changes nothing, so ask again to learn that the session has ended.
+   * From an origin that is neither ours nor trusted, it is nobody. Rejects if the store is down.
+   */
+  signInOf(req: IncomingMessage): Promise<SignInFacts | undefined>;
+  /** Whether the store would take a sign-in and a sign-out. */
+  isReady(): Promise<boolean>;
+  /** For your CSP's `form-action`. With these, sign-out redirects to UAE PASS with no page in between. */
+  readonly formAction: readonly string[];
+  /** Where our routes and the callback are, with the base path. */
+  readonly paths: { readonly auth: string; readonly callback: string };
+  /** Where to send a signed-out person: `signInPage` or else the login route, with `returnTo` if that is safe. */
+  signInUrl(req: Request, returnTo?: string): string;
+  /** Logs and answers a refusal as the guards do, such as one that `signedIn()` threw. */
+  refuse(req: Request, res: Response, error: UaePassError, options?: RefuseOptions): Promise<void>;
+  close(): void;
+}
+
+export function createControls(runtime: Runtime): Controls {
+  const { sessions } = runtime;
+  return {
+    async endSessions(uuid) {
+      if (typeof uuid !== 'string' || !uuid) throw new TypeError("endSessions() needs the person's uuid.");
+      await stateOf(runtime, Admissions).endSessions(uuid, (upTo) => sessions.endAllFor(uuid, upTo));
+      emitOutsideRequest(runtime, { type: 'sessions_ended', uuid });
+    },
+    async listSessions(uuid) {
+      const live = (await sessions.listFor(uuid)).filter((signIn) => isAccepted(signIn, runtime));
+      return live.map((signIn) => describeSession(signIn, runtime));
+    },
+    async signInOf(req) {
+      const signIn = isWelcomeOrigin(req, runtime) ? await sessions.peek(req) : undefined;
+      if (!signIn || !isAccepted(signIn, runtime)) return undefined;
+      const { user, data, accountId } = signIn;
+      return { user, data, accountId, session: describeSession(signIn, runtime) };
+    },
+    isReady: () =>
+      sessions.records.ping().then(
+        () => true,
+        () => false,
+      ),
+    formAction: runtime.formAction,
+    paths: runtime.paths,
+    signInUrl(req, returnTo) {
+      const visit = VisitHolder.visitOf(req);
+      return signInPath(visit, placeFor(visit, returnTo));
+    },
+    refuse(req, _res, error, { returnTo, page = wantsPage(req) } = {}) {
+      const visit = VisitHolder.visitOf(req, req.next);
+      visit.retry = signInPath(visit, placeFor(visit, returnTo));
+      return refuse(visit, error, { page });
+    },
+    close: () => sessions.records.close(),
+  };
+}

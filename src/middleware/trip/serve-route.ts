@@ -1,0 +1,34 @@
+import { UaePassError } from '../../protocol/error.js';
+import { answerCors, requireOwnPost } from '../http/origins.js';
+import { noStore } from '../http/reply.js';
+import { isBackground } from '../http/request-kind.js';
+import { localPath } from '../http/return-to.js';
+import { refuse } from '../refusals/refuse.js';
+import { loadSignIn } from '../request/load-sign-in.js';
+import type { Visit } from '../request/visit.js';
+
+export type Route = readonly [method: 'GET' | 'POST', handler: (visit: Visit) => Promise<void>];
+
+/** What every route of ours does first: CORS, the method, where the request came from, and the session. */
+export async function serveRoute(visit: Visit, name: string, [method, handler]: Route): Promise<void> {
+  const { runtime, req, res } = visit;
+  noStore(res);
+  if (answerCors(req, res, runtime)) return;
+  if (name.startsWith('logout')) visit.retry = `${runtime.paths.auth}/${name}`;
+  try {
+    if (req.method !== method) {
+      res.setHeader('Allow', method);
+      throw new UaePassError('method_not_allowed', `This route takes ${method} only.`);
+    }
+    if (method === 'POST') requireOwnPost(req, runtime);
+    else if (isBackground(req)) {
+      // htmx has taken over a link of the host's own: have it load the page in full.
+      if (req.headers['hx-request']) res.set('HX-Redirect', localPath(req.originalUrl, runtime.basePath));
+      throw new UaePassError('navigation_required', 'This is no page navigation.');
+    }
+    await loadSignIn(visit, { onOurRoute: true });
+    await handler(visit);
+  } catch (error) {
+    await refuse(visit, error, { page: !isBackground(req) });
+  }
+}

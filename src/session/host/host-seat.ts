@@ -1,0 +1,145 @@
+import type { IncomingMessage } from 'node:http';
+import { promisify } from 'node:util';
+import { withDeadline } from '../../base/deadline.js';
+import type { Sealer } from '../../base/seal.js';
+import { UaePassError } from '../../protocol/error.js';
+import { openRecord, sealRecord } from '../record-format.js';
+import type { SessionRecord } from '../records.js';
+import {
+  endedSince,
+  keptFrom,
+  requireNotEnded,
+  type Seat,
+  type SeatSettings,
+  type Session,
+  storeError,
+} from '../seat.js';
+import { expiryOf, isTouchDue, LONGEST_SESSION_MS, type SignIn } from '../sign-in.js';
+import { faultOf } from './cookie-faults.js';
+
+/** A mark outlasts its sign-in by this much, in case a slow request writes back the kept keys. */
+const SLOW_REQUEST_MS = 3_600_000;
+
+export interface HostSettings extends SeatSettings {
+  sealer: Sealer;
+  /** Where the sign-in is on the session. Each app that shares that session has its own. */
+  slot: string;
+  timeoutMs: number;
+}
+
+/**
+ * A session of the host's, in which the sign-in is one sealed string. The host's store can neither find a person's
+ * sessions nor stop a slow request from writing an old one back, so endings and activity are also marks in our records.
+ */
+export class HostSeat implements Seat {
+  signIn: SignIn | undefined;
+  owner: string | undefined;
+  readonly #settings: HostSettings;
+  readonly #req: { session?: Session };
+
+  constructor(settings: HostSettings, req: IncomingMessage) {
+    this.#settings = settings;
+    this.#req = req as { session?: Session };
+  }
+
+  /** Reads the sign-in, and changes nothing. Gives what is left to do about one that is over. */
+  async look(): Promise<(() => Promise<void>) | undefined> {
+    const { sealer, slot, records, keep } = this.#settings;
+    const held = this.#req.session?.[slot];
+    if (held === undefined) return undefined;
+    const {
+      signIn,
+      lapsed = signIn && { id: signIn.id, uuid: signIn.user.uuid, signedInAt: signIn.signedInAt },
+    } = openRecord(sealer, held, slot) ?? {};
+    const empty = (): Promise<void> => this.#call('regenerate');
+    if (!lapsed || Date.now() - lapsed.signedInAt > LONGEST_SESSION_MS) return empty;
+
+    const [ended, allEnded, activeAt] = await Promise.all([
+      records.lastMark(`ended:${lapsed.id}`),
+      endedSince(records, lapsed.uuid, lapsed.signedInAt),
+      signIn && isTouchDue(signIn, this.#settings) ? records.lastMark(`active:${signIn.id}`) : 0,
+    ]);
+    if (ended || allEnded) return empty;
+    const latest = signIn && activeAt > signIn.activeAt ? { ...signIn, activeAt } : signIn;
+    const live = latest && expiryOf(latest, this.#settings) > Date.now();
+    if (!live && keep.length === 0) return empty;
+    this.owner = lapsed.uuid;
+    if (live) this.signIn = latest;
+    return signIn && !live ? () => this.#lapse(lapsed) : undefined;
+  }
+
+  faultFor(redirectUri: URL): string | undefined {
+    return faultOf(this.#req.session, redirectUri);
+  }
+
+  async touch(): Promise<void> {
+    const { signIn } = this;
+    if (!signIn) return;
+    const noted = this.#settings.records.note(`active:${signIn.id}`, Math.ceil(this.#settings.idleMs));
+    await Promise.all([noted, this.#hold({ signIn: { ...signIn, activeAt: Date.now() } })]);
+  }
+
+  async suspend(): Promise<void> {
+    if (this.signIn) await this.#hold({ signIn: { ...this.signIn, accountId: undefined } });
+  }
+
+  async start(signIn: SignIn): Promise<void> {
+    const kept = keptFrom(this.#session, this.#settings.keep);
+    await this.end('regenerate');
+    Object.assign(this.#session, kept);
+    try {
+      await this.#hold({ signIn });
+      await requireNotEnded(this.#settings.records, signIn);
+    } catch (error) {
+      // No cookie is sent for it now, so it is of no use even if it cannot be removed.
+      this.#session.destroy(() => undefined);
+      this.signIn = this.owner = undefined;
+      throw error;
+    }
+  }
+
+  async end(how: 'regenerate' | 'destroy'): Promise<void> {
+    const { signIn } = this;
+    // The mark first: if it fails, the session is still there for a second try to end for good.
+    if (signIn)
+      await this.#settings.records.mark(
+        `ended:${signIn.id}`,
+        Math.max(1, signIn.endsAt - Date.now()) + SLOW_REQUEST_MS,
+      );
+    this.signIn = this.owner = undefined;
+    await this.#call(how);
+  }
+
+  /** Leaves the kept keys, and a note of whose they are. The id stays, so that parallel requests lose nothing. */
+  #lapse(lapsed: SessionRecord['lapsed']): Promise<void> {
+    for (const key of Object.keys(this.#session)) {
+      if (key !== 'cookie' && !this.#settings.keep.includes(key)) Reflect.deleteProperty(this.#session, key);
+    }
+    // If the store takes no writes, the next request does this again.
+    return this.#hold({ lapsed }).catch(() => undefined);
+  }
+
+  async #hold(record: SessionRecord): Promise<void> {
+    const { sealer, slot } = this.#settings;
+    this.#session[slot] = sealRecord(sealer, record, slot);
+    await this.#call('save');
+    this.signIn = record.signIn;
+  }
+
+  async #call(method: 'save' | 'regenerate' | 'destroy'): Promise<void> {
+    const session = this.#session;
+    const { timeoutMs } = this.#settings;
+    const late = (): Error =>
+      new UaePassError('store_unavailable', `Your session store did not answer within ${timeoutMs} ms.`);
+    await withDeadline(timeoutMs, late, promisify(session[method].bind(session))).catch((error: unknown) => {
+      // Or express-session would still send a new cookie, and a second try would miss the old session.
+      if (method !== 'save') delete this.#req.session;
+      throw storeError(error);
+    });
+  }
+
+  get #session(): Session {
+    if (this.#req.session) return this.#req.session;
+    throw new UaePassError('session_unusable', 'req.session is gone.');
+  }
+}

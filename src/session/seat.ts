@@ -1,0 +1,52 @@
+import type { Request } from 'express';
+import { failureCode } from '../base/failure-code.js';
+import { UaePassError } from '../protocol/error.js';
+import type { Records } from './records.js';
+import type { Limits, SignIn } from './sign-in.js';
+
+/** One request's session, ours or the host's, and the sign-in on it. Failures are `UaePassError`s. */
+export interface Seat {
+  /** As long as it is within its limits and has not been ended. */
+  readonly signIn: SignIn | undefined;
+  /** Whose data the session holds: the person signed in, or the one who timed out. */
+  readonly owner: string | undefined;
+  /** Why this session could not carry a person back to the callback, if it could not. */
+  faultFor(redirectUri: URL): string | undefined;
+  /** Notes that the person is active. */
+  touch(): Promise<void>;
+  /** Takes the account off the sign-in, and leaves the rest of the session as it is. */
+  suspend(): Promise<void>;
+  /** Ends the session, and stores a sign-in under a new id with the kept keys. */
+  start(signIn: SignIn): Promise<void>;
+  /** Ends the session. `regenerate` gives the request an empty one under a new id; after `destroy` none is stored. */
+  end(how: 'regenerate' | 'destroy'): Promise<void>;
+}
+
+export interface SeatSettings extends Limits {
+  records: Records;
+  /** Keys of `req.session` that are carried into a sign-in. */
+  keep: readonly string[];
+}
+
+export type Session = Request['session'] & Record<string, unknown>;
+
+export function keptFrom(data: Record<string, unknown>, keep: readonly string[]): Record<string, unknown> {
+  return Object.fromEntries(keep.filter((key) => Object.hasOwn(data, key)).map((key) => [key, data[key]]));
+}
+
+/** `endSessions()` came at or after this time. */
+export async function endedSince(records: Records, uuid: string, time: number): Promise<boolean> {
+  return (await records.lastMark(`ended-all:${uuid}`)) >= time;
+}
+
+/** `endSessions()` may have come while a hook was deciding, when there was no session to end yet. */
+export async function requireNotEnded(records: Records, { user, signedInAt }: SignIn): Promise<void> {
+  if (await endedSince(records, user.uuid, signedInAt)) {
+    throw new UaePassError('sign_in_required', "The person's sessions were ended as they signed in.");
+  }
+}
+
+export function storeError(error: unknown): UaePassError {
+  if (error instanceof UaePassError) return error;
+  return new UaePassError('store_unavailable', `The session store failed: ${failureCode(error)}.`);
+}
