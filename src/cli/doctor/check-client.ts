@@ -4,6 +4,7 @@ import type { Runtime } from '../../middleware/setup/runtime.js';
 import type { UaePassClient } from '../../protocol/client.js';
 import { UaePassError } from '../../protocol/error.js';
 import { fail, type Finding, ok, warn } from './finding.js';
+import { generalScopeSetting } from './scope-setting.js';
 
 const MAX_HOPS = 5;
 /** No Emirates ID has this year of birth, so nobody's phone rings. */
@@ -76,9 +77,11 @@ function refusalIn(query: URLSearchParams, check: ClientCheck): Finding | undefi
     );
   }
   const word = code.replace(/\W/g, '').slice(0, 40);
-  return fail(
-    `Authorize refused ${id} with ${word}. Check UAEPASS_SCOPE, UAEPASS_VISITORS and UAEPASS_PKCE.`,
-  );
+  const advice =
+    code === 'invalid_scope'
+      ? `Ask UAE PASS to approve the scopes, or set ${generalScopeSetting(runtime.settings)}.`
+      : 'Try UAEPASS_PKCE=false, or let doctor --live find the cause.';
+  return fail(`Authorize refused ${id} with ${word}. ${advice}`);
 }
 
 /** The client is checked before the code, so a made-up code is refused as a code only if the secret is right. */

@@ -1,0 +1,136 @@
+import { describe, expect, it } from 'vitest';
+import { checkRegistration, checkSecret } from '../../../src/cli/doctor/check-client.js';
+import { readConfig } from '../../../src/cli/settings/config.js';
+import { createRuntime } from '../../../src/middleware/setup/runtime.js';
+import { readSettings } from '../../../src/middleware/setup/settings.js';
+import { startSimulator } from '../../../src/simulator/index.js';
+import { OTHER_ANSWERS, USUAL } from '../../support/answers.js';
+import { travel } from '../../support/clock.js';
+import { startFaceHost } from '../../support/face.js';
+import { PEOPLE, testSimulator } from '../../support/simulator.js';
+import { visitor } from '../../support/visitor.js';
+
+const REPORT = { version: 1, environment: 'staging', date: '2026-01-31', claims: null, ...USUAL };
+
+/** The options that a line of .env gives. */
+function optionsFor(simulator, line) {
+  const { auth } = readConfig({
+    UAEPASS_URL: simulator.url,
+    ...Object.fromEntries(line ? [line.split('=')] : []),
+  });
+  const { baseUrl, ...options } = auth;
+  return options;
+}
+
+describe('the product, whichever way UAE PASS goes', () => {
+  it.each([['nothing differs', USUAL], ...OTHER_ANSWERS])(
+    'signs in, confirms and signs out when %s',
+    async (_name, like, setting) => {
+      const simulator = await testSimulator({ like });
+      const host = await startFaceHost({ simulator, ...optionsFor(simulator, setting) });
+      const browser = host.visitor();
+
+      await browser.get(await host.begin(browser, { outcome: 'cancel' }));
+      // A name that nobody has reported cannot be told from a failure.
+      const cancelled = like.cancel?.error === 'user_left' ? 'request_rejected' : 'cancelled';
+      expect([host.lastCode(), await browser.who()]).toEqual([cancelled, 401]);
+
+      await simulator.signIn(browser, 'national');
+      expect(await browser.who()).toBe(PEOPLE.national.uuid);
+
+      await simulator.confirmWithFace(browser, await browser.post('/pay'), 'cancel');
+      expect(host.lastCode()).toBe('face_cancelled');
+      await simulator.confirmWithFace(browser, await browser.post('/pay'), 'mismatch');
+      expect([host.lastCode(), host.done]).toEqual(['face_mismatch', []]);
+      await simulator.confirmWithFace(browser, await browser.post('/pay'));
+      // With another uuid, the product refuses rather than guess who it is.
+      expect(host.done).toHaveLength(like.faceSameUuid === false ? 0 : 1);
+
+      const { location } = (await browser.post('/auth/logout')).headers;
+      const back = (await visitor(simulator.url).get(location)).headers.location;
+      expect([await browser.who(), back]).toEqual([
+        401,
+        like.logoutReturns === false ? undefined : `${host.url}/`,
+      ]);
+    },
+  );
+
+  it.each(OTHER_ANSWERS.filter(([, , setting]) => setting))(
+    'has plain doctor name the setting when %s',
+    async (_name, like, setting) => {
+      const simulator = await testSimulator({ like });
+      async function failures(line) {
+        const runtime = createRuntime(
+          readSettings({ baseUrl: 'http://localhost:3000', ...optionsFor(simulator, line) }),
+        );
+        const check = { runtime, client: runtime.client, id: 'simulator_web', face: false };
+        const findings = [await checkRegistration(check), await checkSecret(check)];
+        runtime.sessions.records.close();
+        return findings.filter(({ level }) => level !== 'ok').map(({ text }) => text);
+      }
+      expect(await failures()).toEqual([expect.stringContaining(setting.split('=')[0])]);
+      expect(await failures(setting)).toEqual([]);
+    },
+  );
+
+  it('lets nobody in twice on a code that works twice', async () => {
+    const host = await startFaceHost({ simulator: await testSimulator({ like: { codeSingleUse: false } }) });
+    const [browser, thief] = [host.visitor(), host.visitor()];
+    const callback = await host.begin(browser);
+    await browser.get(callback);
+    const theirs = new URL(await host.begin(thief));
+    theirs.searchParams.set('code', new URL(callback).searchParams.get('code'));
+    await thief.get(theirs.href);
+    expect([await browser.who(), await thief.who()]).toEqual([PEOPLE.national.uuid, 401]);
+  });
+});
+
+describe('like', () => {
+  it('takes a late code if UAE PASS did, and still has the expired-code fault', async () => {
+    const host = await startFaceHost({
+      simulator: await testSimulator({ like: { lateCode: { status: 200 } } }),
+    });
+    const browser = host.visitor();
+    await host.simulator.signIn(browser, 'national', { fault: 'expired-code' });
+    expect(host.lastCode()).toBe('code_rejected');
+    const callback = await host.begin(browser);
+    travel(30_000);
+    await browser.get(callback);
+    expect(await browser.who()).toBe(PEOPLE.national.uuid);
+  });
+
+  it('gives the claims that were seen, and no Emirates ID to a visitor', async () => {
+    const claims = { uuid: 'string', idn: 'string', unifiedId: 'number', dob: 'string' };
+    const simulator = await testSimulator({ like: { claims } });
+    const authorization = `Bearer ${simulator.issueToken('visitor')}`;
+    expect((await visitor(simulator.url).get('/idshub/userinfo', { authorization })).body).toEqual({
+      uuid: PEOPLE.visitor.uuid,
+      unifiedId: 1000004,
+      dob: 'simulated',
+    });
+  });
+
+  it('keeps to its own guess where a report has no answer', async () => {
+    const empty = Object.fromEntries(Object.keys(USUAL).map((key) => [key, null]));
+    const like = {
+      ...REPORT,
+      ...empty,
+      tokenRequests: { multipart: null, 'multipart-body': null, form: null },
+    };
+    const host = await startFaceHost({ simulator: await testSimulator({ like }) });
+    expect(await (await host.signedIn()).who()).toBe(PEOPLE.national.uuid);
+  });
+
+  it.each([
+    ['a newer version', { ...REPORT, version: 2, more: true }, /version 2, newer.*Upgrade/],
+    ['a wrong type', { ...REPORT, pkceEnforced: 'yes' }, /damaged[^]*pkceEnforced/],
+    ['a lost answer', { ...REPORT, cancel: undefined }, /damaged[^]*cancel/],
+    ['a misspelt switch', { pkceEnforsed: false }, /damaged[^]*pkceEnforsed/],
+    ['an impossible status', { lateCode: { status: 302 } }, /damaged[^]*lateCode\.status/],
+    ['nothing in it', {}, /no answer/],
+    ['null in its place', null, /damaged/],
+    ['a path in its place', 'report.json', /parsed report/],
+  ])('refuses a report with %s', async (_name, like, reason) => {
+    await expect(startSimulator({ like })).rejects.toThrow(reason);
+  });
+});
