@@ -16,7 +16,8 @@ export type {
   SignInFacts,
   UaePassContext,
   UaePassData,
-} from './middleware/context.js';
+  Pending,
+} from './middleware/context-types.js';
 export type { EntryRules } from './middleware/setup/entry-rules.js';
 export type { UaePassEvent } from './middleware/setup/event.js';
 export type { ConfirmationOptions } from './middleware/face/start.js';
@@ -27,6 +28,8 @@ export type { RequireBearerOptions } from './middleware/bearer/require-bearer.js
 export type { RequireSignInOptions } from './middleware/sign-in/require-sign-in.js';
 export type { Guard } from './middleware/http/guard.js';
 export type { RefuseOptions } from './middleware/controls.js';
+export type { Accounts, Credentials } from './middleware/setup/accounts.js';
+export type { AccountChoice } from './session/records.js';
 export type { AccountId } from './session/sign-in.js';
 export type { UaePass } from './middleware/uae-pass.js';
 export type { Confirmation } from './middleware/request/visit.js';

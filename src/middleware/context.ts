@@ -1,10 +1,11 @@
-import type { Request } from 'express';
+import type { Request, Response } from 'express';
 import { z } from 'zod';
 import type { Language } from '../protocol/client.js';
 import { UaePassError } from '../protocol/error.js';
 import { checked } from '../protocol/options.js';
 import type { Claims, User } from '../protocol/user.js';
 import { type AccountId, endOf, expiryOf, type Person, type SignIn } from '../session/sign-in.js';
+import type { Pending, SessionInfo, SignedInContext, UaePassContext } from './context-types.js';
 import { type ConfirmationOptions, startFaceCheck } from './face/start.js';
 import { noStore } from './http/reply.js';
 import { passOnFaults } from './refusals/refuse.js';
@@ -12,70 +13,6 @@ import { languageOf } from './request/language.js';
 import { type Confirmation, type Visit, VisitHolder } from './request/visit.js';
 import { type EntryRules, entryRulesShape, refusalFor } from './setup/entry-rules.js';
 import type { Runtime } from './setup/runtime.js';
-
-export interface SessionInfo {
-  /** Tells sessions apart. It is not the session id, and cannot be used to sign in. */
-  readonly id: string;
-  readonly signedInAt: Date;
-  /** To within a minute. */
-  readonly activeAt: Date;
-  /** When it ends if the person does nothing more. */
-  readonly expiresAt: Date;
-  /** When it ends whatever they do. */
-  readonly endsAt: Date;
-}
-
-/**
- * Augment this to type what `onSignIn` returns.
- *
- * @example
- * declare module 'express-uaepass' { interface UaePassData { role: string } }
- */
-// eslint-disable-next-line @typescript-eslint/no-empty-object-type -- it is there to be augmented
-export interface UaePassData {}
-
-type Data = [keyof UaePassData] extends [never] ? unknown : UaePassData;
-
-/** `req.uaePass`. Logging or serialising it shows nothing. */
-export interface UaePassContext {
-  /** Absent when nobody is signed in. Frozen. */
-  readonly user: User | undefined;
-  readonly claims: Claims | undefined;
-  /** For calls from the server. Never send it to the browser. Absent once it has expired. */
-  readonly accessToken: string | undefined;
-  /** What `onSignIn` returned. */
-  // eslint-disable-next-line @typescript-eslint/no-redundant-type-constituents -- not once it is augmented
-  readonly data: Data | undefined;
-  /** The linked account, if you set `accounts`. */
-  readonly accountId: AccountId | undefined;
-  readonly session: SessionInfo | undefined;
-  readonly language: Language;
-  /** Present behind `requireConfirmation()`. */
-  readonly confirmation: Confirmation | undefined;
-  /** Answers a POST by sending the person to UAE PASS to confirm one action by face, or by refusing them. */
-  confirmWithFace(options: ConfirmationOptions): Promise<void>;
-}
-
-/** `req.uaePass`, once somebody is known to be there. */
-export interface SignedInContext extends UaePassContext {
-  readonly user: User;
-  readonly claims: Claims;
-  readonly data: Data;
-}
-
-/** Who is behind a request that gets no response, such as a WebSocket's. */
-export interface SignInFacts extends Pick<SignedInContext, 'user' | 'data' | 'accountId'> {
-  readonly session: SessionInfo;
-}
-
-declare global {
-  // eslint-disable-next-line @typescript-eslint/no-namespace -- the way that Express's types are extended
-  namespace Express {
-    interface Request {
-      uaePass: UaePassContext;
-    }
-  }
-}
 
 export class Context extends VisitHolder implements UaePassContext {
   readonly #visit: Visit;
@@ -87,8 +24,7 @@ export class Context extends VisitHolder implements UaePassContext {
 
   get #person(): Person | undefined {
     const { bearer, signIn, res } = this.#visit;
-    // A route that reads who is signed in is personal, guarded or not.
-    if (signIn && !res.headersSent && !res.hasHeader('Cache-Control')) noStore(res);
+    if (signIn) markPersonal(res);
     return bearer ?? signIn;
   }
 
@@ -118,6 +54,13 @@ export class Context extends VisitHolder implements UaePassContext {
     return signIn && describeSession(signIn, runtime);
   }
 
+  get pending(): Pending | undefined {
+    const { pending, res } = this.#visit;
+    if (!pending) return undefined;
+    markPersonal(res);
+    return { user: pending.person.user, choices: pending.choices };
+  }
+
   get language(): Language {
     return languageOf(this.#visit);
   }
@@ -129,6 +72,16 @@ export class Context extends VisitHolder implements UaePassContext {
   confirmWithFace(options: ConfirmationOptions): Promise<void> {
     return passOnFaults(this.#visit, startFaceCheck(this.#visit, options));
   }
+
+  linkAccount(id: AccountId): Promise<void> {
+    const linking = import('./accounts/index.js').then(({ linkAccount }) => linkAccount(this.#visit, id));
+    return passOnFaults(this.#visit, linking);
+  }
+}
+
+/** A route that reads who is there is personal, guarded or not. */
+function markPersonal(res: Response): void {
+  if (!res.headersSent && !res.hasHeader('Cache-Control')) noStore(res);
 }
 
 const rulesSchema = z.strictObject(entryRulesShape);
@@ -143,7 +96,7 @@ export function signedIn(req: Pick<Request, 'uaePass'>, rules?: EntryRules): Sig
   const { bearer, signIn, res } = VisitHolder.visitOf(req);
   const person = bearer ?? signIn;
   const checkedRules = rules && checked(rulesSchema, rules);
-  if (!res.headersSent && !res.hasHeader('Cache-Control')) noStore(res);
+  markPersonal(res);
   if (!person) throw new UaePassError('sign_in_required', 'Nobody is signed in.');
   const refusal = checkedRules && refusalFor(person, checkedRules);
   if (refusal) throw refusal;

@@ -1,7 +1,8 @@
 import type { IncomingMessage } from 'node:http';
 import type { Request, Response } from 'express';
 import type { UaePassError } from '../protocol/error.js';
-import { describeSession, type SessionInfo, type SignInFacts } from './context.js';
+import type { SessionInfo, SignInFacts } from './context-types.js';
+import { describeSession } from './context.js';
 import { isWelcomeOrigin } from './http/origins.js';
 import { wantsPage } from './http/request-kind.js';
 import { refuse } from './refusals/refuse.js';

@@ -20,20 +20,35 @@ import { endAllTrip, logoutEverywhere } from './sign-out/everywhere.js';
 import { logout } from './sign-out/logout.js';
 import { callback } from './trip/callback.js';
 import { forgetLandings } from './trip/loop-breaker.js';
+import { loadPending, mayBePending } from './trip/pending.js';
 import { type Route, serveRoute } from './trip/serve-route.js';
 import type { Trips } from './trip/trip.js';
 
 /** The middleware, with what acts on it from outside a request. */
 export interface UaePass extends RequestHandler, Controls {}
 
-const TRIPS: Trips = { 'sign-in': signInTrip, 'end-all': endAllTrip, face: faceTrip };
+const accounts = (): Promise<typeof import('./accounts/index.js')> => import('./accounts/index.js');
 
-const ROUTES: Partial<Record<string, Route>> = {
+const TRIPS: Trips = {
+  'sign-in': signInTrip(async (visit, arrival) => (await accounts()).seekAccount(visit, arrival)),
+  'end-all': endAllTrip,
+  face: faceTrip,
+};
+
+const ROUTES: Record<string, Route> = {
   login: ['GET', login],
   callback: ['GET', (visit) => callback(visit, TRIPS)],
   logout: ['POST', logout],
   'logout-everywhere': ['POST', logoutEverywhere],
   problem: ['GET', showProblemAgain],
+};
+
+/** Ours only with the `accounts` option. */
+const ACCOUNT_ROUTES: Record<string, Route> = {
+  account: ['GET', async (visit) => (await accounts()).showAccountPage(visit)],
+  'account/choose': ['POST', async (visit) => (await accounts()).chooseAccount(visit)],
+  'account/link': ['POST', async (visit) => (await accounts()).linkByCredentials(visit)],
+  'account/create': ['POST', async (visit) => (await accounts()).createAccount(visit)],
 };
 
 /**
@@ -46,6 +61,7 @@ export function uaePass(options: UaePassOptions): UaePass {
   const runtime = createRuntime(readSettings(options));
   const { basePath } = runtime;
   const controls = createControls(runtime);
+  const routes = new Map(Object.entries({ ...ROUTES, ...(runtime.settings.accounts && ACCOUNT_ROUTES) }));
   const routeNameOf = routeNamer(basePath, runtime.bounds);
 
   const middleware = guard(async (req, res, next) => {
@@ -65,11 +81,12 @@ export function uaePass(options: UaePassOptions): UaePass {
     const visit = new Visit(runtime, req, res, next);
     req.uaePass = new Context(visit);
     rememberLanguage(visit);
-    const route = name && Object.hasOwn(ROUTES, name) && ROUTES[name];
+    const route = name && routes.get(name);
     if (route) return serveRoute(visit, name, route);
 
     try {
       await loadSignIn(visit, { onOurRoute: false });
+      if (mayBePending(visit)) await loadPending(visit);
     } catch (error) {
       visit.retry =
         (req.method === 'GET' && safeReturnTo(req.originalUrl, basePath, runtime.bounds)) || `${basePath}/`;

@@ -4,6 +4,7 @@ import { UaePassError } from '../protocol/error.js';
 import { type Records, type SessionRecord, SESSIONS_PER_PERSON } from './records.js';
 
 const MAX_ANONYMOUS_BYTES = 16 * 1024 * 1024;
+const MAX_PENDING = 20_000;
 const MAX_CLAIMS = 100_000;
 const SWEEP_MS = 60_000;
 
@@ -29,17 +30,24 @@ export function memoryRecords(maxSessions: number): Records {
     maxSize: MAX_ANONYMOUS_BYTES,
     sizeCalculation: ({ hostData }) => 256 + 2 * (hostData?.length ?? 0),
   });
+  // Apart from those, so that anonymous traffic cannot push out someone who is linking an account.
+  const pending = new LRUCache<string, SessionRecord>({
+    ...clock,
+    maxSize: MAX_PENDING,
+    sizeCalculation: () => 1,
+  });
   const claims = new LRUCache<string, true>({ ...clock, maxSize: MAX_CLAIMS, sizeCalculation: () => 1 });
   // Bounded by time alone: each comes of a real sign-in, and refusing one would refuse a sign-out.
   const marks = new LRUCache<string, number>({ ...clock, maxSize: 2 ** 23, sizeCalculation: () => 1 });
 
   const idsOf = (uuid: string): string[] => idsByPerson.get(uuid) ?? [];
-  const cacheFor = (record: SessionRecord): typeof signedIn => (record.signIn ? signedIn : anonymous);
+  const cacheFor = (record: SessionRecord): typeof signedIn =>
+    record.signIn ? signedIn : record.pending ? pending : anonymous;
 
   let sweptAt = 0;
   function sweep(): void {
     sweptAt = Date.now();
-    for (const cache of [signedIn, anonymous, claims, marks]) cache.purgeStale();
+    for (const cache of [signedIn, anonymous, pending, claims, marks]) cache.purgeStale();
   }
   const sweeper = setInterval(sweep, SWEEP_MS).unref();
 
@@ -54,7 +62,7 @@ export function memoryRecords(maxSessions: number): Records {
     async read(id) {
       // Lets the other requests that have arrived be parsed first. Working in batches is markedly cheaper.
       await setImmediate();
-      return signedIn.get(id) ?? anonymous.get(id);
+      return signedIn.get(id) ?? anonymous.get(id) ?? pending.get(id);
     },
     async create(id, record, ttl) {
       const uuid = record.signIn?.user.uuid;
@@ -75,6 +83,7 @@ export function memoryRecords(maxSessions: number): Records {
     async remove(id) {
       signedIn.delete(id);
       anonymous.delete(id);
+      pending.delete(id);
     },
     listFor: async (uuid) => idsOf(uuid).flatMap((id) => signedIn.peek(id)?.signIn ?? []),
     async removeFor(uuid) {

@@ -1,9 +1,31 @@
-import type { SignIn } from './sign-in.js';
+import type { AccountId, Person, SignIn } from './sign-in.js';
 
 /** One more sign-in ends that person's oldest, so that nobody can fill the store alone. */
 export const SESSIONS_PER_PERSON = 10;
 
+/** An account that the person may pick. */
+export interface AccountChoice {
+  readonly id: AccountId;
+  /** Plain text by which they will know it. */
+  readonly label: string;
+}
+
+/** Someone whom UAE PASS has just vouched for, on their way to a session. */
+export interface Arrival {
+  readonly person: Person;
+  /** When UAE PASS vouched for them. */
+  readonly since: number;
+  readonly place: string | undefined;
+}
+
+/** An arrival that waits for an account. */
+export interface PendingLink extends Arrival {
+  readonly choices: readonly AccountChoice[];
+}
+
 export interface SessionRecord {
+  /** A record that has this is no session, and has nothing else. */
+  readonly pending?: PendingLink;
   readonly signIn?: SignIn;
   /** Whatever the host put on `req.session`, as JSON. */
   readonly hostData?: string;

@@ -10,7 +10,7 @@ import { emit } from '../request/events.js';
 import { type Visit, VisitHolder } from '../request/visit.js';
 import { type EntryRules, entryRulesShape, refusalFor } from '../setup/entry-rules.js';
 import { stateOf } from '../setup/runtime.js';
-import { askHost, requireRules } from '../trip/admit.js';
+import { askHost, findAccount, requireRules } from '../trip/admit.js';
 import { BearerChecks, type LiveToken } from './bearer-checks.js';
 
 export interface RequireBearerOptions extends EntryRules {
@@ -77,7 +77,11 @@ async function personOf(visit: Visit, options: RequireBearerOptions): Promise<Pe
   // Only what UAE PASS said is cached. The host's verdict may depend on the request, so each gets its own.
   const arrived = { user, claims, accessToken, tokenExpiresAt };
   requireRules(visit, arrived);
-  const person = await askHost(visit, arrived, 'bearer');
+  const accountId = await findAccount(visit, user);
+  if (visit.runtime.settings.accounts && accountId === undefined) {
+    throw new UaePassError('not_registered', 'No account is linked to the person.');
+  }
+  const person = await askHost(visit, { ...arrived, accountId }, 'bearer');
   if (!live.announced) emit(visit, { type: 'sign_in', method: 'bearer', accountLevel: user.level });
   live.announced = true;
   const refusal = refusalFor(person, options);

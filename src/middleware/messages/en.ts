@@ -53,6 +53,51 @@ export const en = {
   notRegisteredMessage:
     'Your UAE PASS account is not registered with {service}. Contact them to register, or sign out and use another account.',
 
+  confirmedAs: 'UAE PASS has signed you in as',
+  chooseTitle: 'Choose your account',
+  chooseMessage:
+    'More than one account at {service} matches your details. The one that you choose will open whenever you sign in with UAE PASS.',
+  chooseLegend: 'Which account do you want to link?',
+  chooseButton: 'Link this account',
+  linkOrCreateTitle: 'Set up your account',
+  linkOrCreateMessage:
+    'Your UAE PASS is not yet linked to an account at {service}. You only need to do this once.',
+  linkTitle: 'Link your account',
+  linkHeading: 'I already have an account',
+  linkMessage:
+    'Enter the username and password that you use for {service}. From then on, UAE PASS alone will sign you in.',
+  username: 'Username',
+  password: 'Password',
+  linkButton: 'Link my account',
+  createTitle: 'Create your account',
+  createHeading: 'I am new here',
+  createMessage: '{service} will create an account with these details. You will not need a password.',
+  readOnlyMessage: 'These details come from UAE PASS, and cannot be changed here.',
+  fullName: 'Name',
+  emiratesId: 'Emirates ID',
+  email: 'Email',
+  mobile: 'Mobile',
+  createButton: 'Create my account',
+  giveUpMessage: 'Not you, or not now? If you cancel, nothing is saved.',
+  giveUp: 'Cancel and sign out',
+  errorPrefix: 'Error',
+  noChoice: 'Choose one of the accounts in the list.',
+  noUsername: 'Enter your username.',
+  noPassword: 'Enter your password.',
+  badFields: 'The username or password was too long, or was sent twice. Enter them again.',
+  wrongCredentials: 'The username or password is not right. Check both and try again.',
+  tooManyGuesses: 'There have been too many wrong tries. Wait an hour, then try again.',
+  accountTakenTitle: 'That account is linked to another UAE PASS',
+  accountTakenMessage:
+    'Nothing was changed. If the account is yours, ask {service} to unlink it, and give them the reference below.',
+  alreadyLinkedTitle: 'Your UAE PASS is linked to another account',
+  alreadyLinkedMessage:
+    'Nothing was changed. Sign in to open the account that is linked. To link a different one, ask {service} to unlink it first.',
+  linkExpiredTitle: 'This step has expired or is already done',
+  linkExpiredMessage: 'Sign in again to carry on. If your account has been set up, it will open.',
+  linkRefusedTitle: 'Your account could not be linked',
+  linkRefusedMessage: 'Those details were not accepted. Try again later, or ask {service} for help.',
+
   faceNotEligibleTitle: 'Face confirmation needs a verified account',
   faceNotEligibleMessage:
     '{service} confirms this action by face. Verify your account in the UAE PASS app, then sign out and sign in again.',

@@ -38,6 +38,12 @@ const PAGES: Record<ErrorCode, [TopicOf<keyof Messages>, Way]> = {
   visitors_not_allowed: ['visitors', 'signOutOfUaePass'],
   nationals_only: ['nationals', 'signOutOfUaePass'],
   not_registered: ['notRegistered', 'signOutOfUaePass'],
+  account_taken: ['accountTaken', 'signOutOfUaePass'],
+  already_linked: ['alreadyLinked', 'signIn'],
+  link_expired: ['linkExpired', 'signIn'],
+  invalid_form: ['linkRefused', 'tryAgain'],
+  wrong_credentials: ['linkRefused', 'tryAgain'],
+  too_many_guesses: ['linkRefused', 'tryAgain'],
   face_not_eligible: ['faceNotEligible', 'signOutOfUaePass'],
   face_cancelled: ['faceCancelled', 'goBack'],
   face_failed: ['faceFailed', 'tryAgain'],
@@ -61,6 +67,11 @@ export function problemPage(visit: Visit, error: UaePassError): ProblemPage {
   const retry = visit.retry ?? loginPath(runtime);
 
   const actions: PageAction[] = [{ label: text.goHome, href: `${runtime.basePath}/`, method: 'get' }];
+  // With a form to go back to, they may have another account, or want a new one.
+  const { accounts } = runtime.settings;
+  if (error.code === 'account_taken' && accounts && ('verify' in accounts || accounts.page)) {
+    actions.unshift(actionFor(runtime, text, { way: 'tryAgain', retry }));
+  }
   if (way) actions.unshift(actionFor(runtime, text, { way, retry }));
 
   // The other language is a URL of its own, because a callback or a POST cannot be loaded again.

@@ -22,6 +22,8 @@ export function emit(visit: Visit, details: Details): void {
     path: maskedPath(pathOf(req)),
     uuid: visit.uuid ?? signIn?.user.uuid,
     ...details,
+    // Some services number their accounts by Emirates ID.
+    ...(/784\D?\d{4}\D?\d{7}/.test(String(details.accountId)) && { accountId: '***' }),
   });
 }
 

@@ -26,6 +26,7 @@ export async function loadSignIn(visit: Visit, { onOurRoute }: { onOurRoute: boo
   visit.signIn = seat.signIn;
 }
 
+/** A sign-in with no account, such as one from before `accounts` was set, signs nobody in. It idles out. */
 export function isAccepted(signIn: SignIn, { settings }: Runtime): boolean {
-  return !refusalFor(signIn, settings);
+  return !refusalFor(signIn, settings) && (!settings.accounts || signIn.accountId !== undefined);
 }

@@ -1,6 +1,7 @@
 import type { NextFunction, Request, Response } from 'express';
 import type { Language } from '../../protocol/client.js';
 import { UaePassError } from '../../protocol/error.js';
+import type { PendingLink } from '../../session/records.js';
 import type { Seat } from '../../session/seat.js';
 import type { Person, SignIn } from '../../session/sign-in.js';
 import type { Runtime } from '../setup/runtime.js';
@@ -25,6 +26,8 @@ export class Visit {
   admission?: Admission;
   /** The browser brought a session to the callback. */
   hadSignIn?: boolean;
+  /** Someone who has come back from UAE PASS and has no account yet. */
+  pending?: PendingLink;
   /** Set by `requireBearer()`, in place of any sign-in. */
   bearer?: Person;
   confirmation?: Confirmation;

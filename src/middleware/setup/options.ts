@@ -2,7 +2,9 @@ import type { NextFunction, Request, Response } from 'express';
 import type { Language } from '../../protocol/client.js';
 import type { ProviderOptions } from '../../protocol/options.js';
 import type { Claims, User } from '../../protocol/user.js';
+import type { AccountId } from '../../session/sign-in.js';
 import type { MessageOverrides } from '../messages/index.js';
+import type { Accounts } from './accounts.js';
 import type { EntryRules } from './entry-rules.js';
 import type { UaePassEvent } from './event.js';
 import type { PageError } from './page.js';
@@ -52,11 +54,16 @@ export interface UaePassOptions extends ProviderOptions, EntryRules {
   messages?: MessageOverrides;
   /** Your own choice of language for a request. Give `undefined` to leave it to us. */
   language?: (req: Request) => Language | undefined;
+  /** Ties each person to one of your own accounts. With it, nobody is signed in without one. */
+  accounts?: Accounts;
   /**
-   * Runs after the entry rules, for sign-ins and bearer tokens alike. Return `false` or `null` to refuse, or JSON data
+   * Runs after the entry rules and the account, for sign-ins and bearer tokens alike. Return `false` or `null` to refuse, or JSON data
    * to keep as `req.uaePass.data`. If it throws, nobody is let in.
    */
-  onSignIn?: (user: User, details: { claims: Claims; req: Request; method: 'session' | 'bearer' }) => unknown;
+  onSignIn?: (
+    user: User,
+    details: { claims: Claims; req: Request; method: 'session' | 'bearer'; accountId?: AccountId },
+  ) => unknown;
   /** How long a hook, or your own session store, may take before the person is refused. Default 10,000. */
   hookTimeoutMs?: number;
   /** Renders your own page for a refusal; the status is set already. API callers get JSON without it. */

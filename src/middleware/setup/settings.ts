@@ -21,6 +21,7 @@ import {
 } from '../../protocol/options.js';
 import { LONGEST_SESSION_MS } from '../../session/sign-in.js';
 import { MESSAGE_KEYS } from '../messages/index.js';
+import { accountsSchema } from './accounts.js';
 import { entryRulesShape, scopeFor } from './entry-rules.js';
 import type { UaePassOptions } from './options.js';
 import { siteProblems, siteShape } from './site-settings.js';
@@ -67,6 +68,7 @@ const schema = z.strictObject({
       'must be a list of keys of req.session',
     )
     .default([]),
+  accounts: accountsSchema.optional(),
   isActivity: hook<UaePassOptions['isActivity']>().optional(),
   hookTimeoutMs: wholeNumber(1, 600_000).default(10_000),
   onSignIn: hook<UaePassOptions['onSignIn']>().optional(),

@@ -82,6 +82,12 @@ export function siteProblems(options: Partial<UaePassOptions>): SettingProblem[]
     check(setting, options[setting], (value) => safeReturnTo(value, basePath, bounds), message);
   }
   check('signInPage', options.signInPage, isPage, 'must be the path of a page of your own on this site');
+  check(
+    'accounts.page',
+    options.accounts?.page,
+    isPage,
+    'must be the path of a page of your own on this site',
+  );
   for (const trusted of base ? trustedOrigins : []) {
     const message = `must be on the same site as baseUrl, scheme included, or no cookie is sent; ${trusted} is not`;
     check('trustedOrigins', trusted, () => siteOf(new URL(trusted)) === siteOf(base as URL), message);

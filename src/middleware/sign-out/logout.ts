@@ -5,6 +5,7 @@ import type { Visit } from '../request/visit.js';
 import { SESSION_COOKIE } from '../setup/runtime.js';
 import { leaveToSignOut } from '../trip/leave.js';
 import { forgetLandings } from '../trip/loop-breaker.js';
+import { dropPending } from '../trip/pending.js';
 import { requireUsableSession } from '../trip/working-cookies.js';
 
 const COOKIE_ROUNDS = 5;
@@ -16,6 +17,9 @@ export async function logout(visit: Visit): Promise<void> {
   // Now, because the host's hook may read it from the session.
   visit.language = languageOf(visit);
   await seat.end('destroy');
+  const { pending } = visit;
+  await dropPending(visit);
+  if (pending) emit(visit, { type: 'account', action: 'abandoned' });
   emit(visit, { type: 'sign_out' });
   forgetLandings(visit);
   runtime.cookies.clear(res, SESSION_COOKIE);

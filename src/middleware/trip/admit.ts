@@ -1,7 +1,9 @@
 import { UaePassError } from '../../protocol/error.js';
-import { freeze, type Person } from '../../session/sign-in.js';
+import type { User } from '../../protocol/user.js';
+import { type AccountId, freeze, type Person } from '../../session/sign-in.js';
 import { awaitHook } from '../request/hooks.js';
 import type { Visit } from '../request/visit.js';
+import { accountIdFrom } from '../setup/accounts.js';
 import { refusalFor } from '../setup/entry-rules.js';
 
 // Admitting a person, by session or by bearer token, is these steps in this order.
@@ -12,13 +14,25 @@ export function requireRules({ runtime }: Visit, person: Person): void {
   if (refusal) throw refusal;
 }
 
+/** The account that is linked to the person, if the host has accounts and there is one. */
+export async function findAccount(visit: Visit, user: User): Promise<AccountId | undefined> {
+  const { accounts } = visit.runtime.settings;
+  const id = accounts && (await awaitHook(visit, 'accounts.find', () => accounts.find(user)));
+  return id === undefined || id === null ? undefined : accountIdFrom(id, 'accounts.find');
+}
+
 /** The host's `onSignIn`. Gives the person with the host's data, or throws. */
 export async function askHost(visit: Visit, person: Person, method: 'session' | 'bearer'): Promise<Person> {
-  const { user, claims } = person;
+  const { user, claims, accountId } = person;
   const { onSignIn } = visit.runtime.settings;
   if (!onSignIn) return person;
   const data = await awaitHook(visit, 'onSignIn', async () => {
-    const returned = await onSignIn(user, { claims, req: visit.req, method });
+    const returned = await onSignIn(user, {
+      claims,
+      req: visit.req,
+      method,
+      ...(accountId !== undefined && { accountId }),
+    });
     // Through JSON, so that it comes back the same from every store.
     return returned === undefined ? undefined : (JSON.parse(JSON.stringify(returned)) as unknown);
   });

@@ -1,18 +1,11 @@
 import { randomUUID } from 'node:crypto';
-import { endOf, freeze, type Person } from '../../session/sign-in.js';
+import type { Arrival } from '../../session/records.js';
+import { type AccountId, endOf, freeze } from '../../session/sign-in.js';
 import { redirect } from '../http/reply.js';
 import { emit } from '../request/events.js';
 import type { Visit } from '../request/visit.js';
 import { askHost } from './admit.js';
 import { countLanding, forgetLandings } from './loop-breaker.js';
-
-/** Someone whom UAE PASS has just vouched for, on their way to a session. */
-export interface Arrival {
-  person: Person;
-  /** When UAE PASS vouched for them. */
-  since: number;
-  place: string | undefined;
-}
 
 /** Runs the steps that decide on an arrival. If they refuse it, whoever was signed in here before is signed out. */
 export async function decideOn(
@@ -39,13 +32,17 @@ export async function decideOn(
 }
 
 /** Asks `onSignIn`, starts the session, and sends the person where they were going. */
-export async function enter(visit: Visit, { person, since, place }: Arrival): Promise<void> {
+export async function enter(
+  visit: Visit,
+  { person, since, place }: Arrival,
+  accountId: AccountId | undefined,
+): Promise<void> {
   const { runtime, res, seat } = visit;
-  const admitted = await askHost(visit, person, 'session');
+  const admitted = await askHost(visit, { ...person, accountId }, 'session');
   const times = { signedInAt: since, activeAt: Date.now(), endsAt: Infinity };
   const signIn = { id: randomUUID(), ...admitted, ...times };
   await seat.start(freeze({ ...signIn, endsAt: endOf(signIn, runtime.sessions.limits) }));
-  emit(visit, { type: 'sign_in', method: 'session', accountLevel: person.user.level });
+  emit(visit, { type: 'sign_in', method: 'session', accountLevel: person.user.level, accountId });
   // If there was a session, the browser is seen to keep them.
   if (visit.hadSignIn) forgetLandings(visit);
   else countLanding(visit);

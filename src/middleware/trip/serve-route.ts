@@ -6,6 +6,7 @@ import { localPath } from '../http/return-to.js';
 import { refuse } from '../refusals/refuse.js';
 import { loadSignIn } from '../request/load-sign-in.js';
 import type { Visit } from '../request/visit.js';
+import { loadPending, mayBePending } from './pending.js';
 
 export type Route = readonly [method: 'GET' | 'POST', handler: (visit: Visit) => Promise<void>];
 
@@ -27,6 +28,7 @@ export async function serveRoute(visit: Visit, name: string, [method, handler]: 
       throw new UaePassError('navigation_required', 'This is no page navigation.');
     }
     await loadSignIn(visit, { onOurRoute: true });
+    if (mayBePending(visit)) await loadPending(visit);
     await handler(visit);
   } catch (error) {
     await refuse(visit, error, { page: !isBackground(req) });

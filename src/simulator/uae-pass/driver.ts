@@ -30,16 +30,26 @@ interface Reply {
 /** A `supertest.agent(app)`, or anything else that keeps cookies and follows no redirect. */
 interface Agent<R extends Reply> {
   get(path: string): PromiseLike<R>;
+  /** Needed only for the account page. */
+  post?(path: string): unknown;
+}
+
+/** What the person does on the account page, if they are shown it. */
+export type AccountAnswer = { choose: string | number } | { username: string; password: string } | 'create';
+
+interface SignInOptions {
+  fault?: SimulatorFault;
+  /** The app's `authPath`, with any base path. Default `/auth`. */
+  authPath?: string;
+  /** Default `<authPath>/login`. */
+  loginPath?: string;
+  account?: AccountAnswer;
 }
 
 /** Plays the person, for tests. */
 export interface Driver {
-  /** Signs an agent in, as the first person by default. Gives the callback's response: a redirect, or a refusal. */
-  signIn<R extends Reply>(
-    agent: Agent<R>,
-    person?: Who,
-    options?: { fault?: SimulatorFault; loginPath?: string },
-  ): Promise<R>;
+  /** Signs an agent in, as the first person by default. Gives the last response: a redirect, or a refusal. */
+  signIn<R extends Reply>(agent: Agent<R>, person?: Who, options?: SignInOptions): Promise<R>;
   /** Takes the response to the POST that began a face check. Gives the confirmed route's response, or a refusal. */
   confirmWithFace<R extends Reply>(agent: Agent<R>, started: R, outcome?: FaceOutcome): Promise<R>;
   /** Answers an authorize URL as the page would, and gives the callback URL. */
@@ -80,14 +90,19 @@ export function createDriver(provider: Provider, origin: string): Driver {
 
   return {
     authorize,
-    async signIn(agent, person, { fault, loginPath = '/auth/login' } = {}) {
+    async signIn(agent, person, options = {}) {
+      const { fault, account, authPath = '/auth', loginPath = `${authPath}/login` } = options;
       let location = locationOf(await agent.get(loginPath));
+      // A sign-out by script leaves UAE PASS's own to the next sign-in.
+      if (location.startsWith(`${origin}/idshub/logout`)) location = locationOf(await agent.get(loginPath));
       // The app first moves a browser to its own host name. The agent stays where it is.
       if (!location.startsWith(`${origin}/`)) {
         const moved = URL.parse(location)?.searchParams.has('moved');
         if (moved) location = locationOf(await agent.get(pathOf(location)));
       }
-      return agent.get(pathOf(authorize(location, { person, fault })));
+      const back = await agent.get(pathOf(authorize(location, { person, fault })));
+      const pending = /\.pending=[^;]/.test(String(back.headers['set-cookie']));
+      return account && pending ? answer(agent, loginPath.replace(/\/login\b.*/, '/account'), account) : back;
     },
     async confirmWithFace(agent, started, outcome) {
       const back = await agent.get(pathOf(authorize(locationOf(started), { outcome })));
@@ -103,6 +118,20 @@ export function createDriver(provider: Provider, origin: string): Driver {
       );
     },
   };
+}
+
+/** Posts the account page's form, as supertest does it. */
+function answer<R extends Reply>(agent: Agent<R>, page: string, account: AccountAnswer): PromiseLike<R> {
+  const [way, fields] =
+    account === 'create'
+      ? ['create', {}]
+      : 'choose' in account
+        ? ['choose', { account: account.choose }]
+        : ['link', account];
+  const request = agent.post?.(`${page}/${way}`) as
+    { type?(type: string): { send(fields: object): PromiseLike<R> } } | undefined;
+  if (!request?.type) throw new TypeError('To answer the account page, give a supertest agent.');
+  return request.type('form').send(fields);
 }
 
 function locationOf({ status, headers }: Reply): string {
