@@ -1,12 +1,20 @@
 import { defineConfig } from 'vitest/config';
 
-export default defineConfig({
+/** What meets the host's Express. `npm run test:express-4` runs it again on the oldest release that we support. */
+const ON_BOTH_MAJORS = [
+  'test/{middleware,simulator}/**/*.test.ts',
+  'test/session/{host-session,stores}*.test.ts',
+  'test/hosts/{express,passport,sockets,paths}.test.ts',
+];
+
+export default defineConfig(({ mode }) => ({
+  resolve: { alias: mode === 'express-4' ? { express: 'express-4' } : {} },
   test: {
-    include: ['test/**/*.test.ts'],
+    include: mode === 'express-4' ? ON_BOTH_MAJORS : ['test/**/*.test.ts'],
     testTimeout: 30_000,
     hookTimeout: 30_000,
     maxWorkers: 2,
     env: { no_proxy: '*' }, // Everything is on loopback, whatever proxy the machine has.
     silent: 'passed-only',
   },
-});
+}));
