@@ -1,6 +1,7 @@
 import express, { type Express } from 'express';
 import { requireSignIn, type UaePass, uaePass } from '../index.js';
 import { assets, LOGO_PATH } from './assets.js';
+import { stripBasePath } from './base-path.js';
 import type { AppConfig } from './config.js';
 import { limitSizes } from './limits.js';
 import { eventOptions, traceRequests } from './logging.js';
@@ -14,7 +15,7 @@ import { limitLookups, showRecord } from './pages/records.js';
 import { addProbes } from './probes.js';
 import { type RouteName, routeNames } from './route-name.js';
 import { securityHeaders } from './security-headers.js';
-import { createSite, stripBasePath } from './site.js';
+import { createSite } from './site.js';
 
 /** The web app. It uses only what the package exports, so it is also the full example. */
 export function createApp(
@@ -32,10 +33,7 @@ export function createApp(
     ...config.auth,
   });
   const signedIn = requireSignIn();
-  const routeName = routeNames(site.basePath, {
-    auth: `${site.basePath}/auth`,
-    callback: `${site.basePath}/auth/callback`,
-  });
+  const routeName = routeNames(site.basePath, auth.paths);
 
   app.set('trust proxy', config.trustProxy ?? false);
   app.disable('x-powered-by');

@@ -1,8 +1,9 @@
 import { readFileSync } from 'node:fs';
 import ejs from 'ejs';
-import type { Request, RequestHandler, Response } from 'express';
+import type { Request, Response } from 'express';
 import type { Logger } from 'pino';
 import type { Language } from '../index.js';
+import { authPathOf, basePathOf } from './base-path.js';
 import type { AppConfig } from './config.js';
 import type { Row } from './format.js';
 import { type AppMessages, appMessages } from './messages/index.js';
@@ -41,7 +42,8 @@ export interface Site {
 }
 
 export function createSite(config: AppConfig): Site {
-  const basePath = URL.parse(config.auth.baseUrl)?.pathname.replace(/\/$/, '') ?? '';
+  const basePath = basePathOf(config.auth.baseUrl);
+  const authPath = basePath + authPathOf(config.auth);
   const messages = appMessages(config.messages);
   const render = Object.fromEntries(VIEWS.map((view) => [view, compile(view)])) as Record<
     View,
@@ -67,11 +69,12 @@ export function createSite(config: AppConfig): Site {
       translation = `${basePath}${path}?lang=${other}`,
       content,
     } = build(text, language);
-    const main = render[view]({ text, basePath, title, rows, ...content });
+    const main = render[view]({ text, basePath, authPath, title, rows, ...content });
     const banner = environment === 'production' ? undefined : text[`${environment}Banner`];
     const frame = {
       text,
       basePath,
+      authPath,
       title,
       path,
       language,
@@ -84,15 +87,6 @@ export function createSite(config: AppConfig): Site {
     res.send(render.layout({ ...frame, main }));
   };
   return { basePath, logger: config.logger, messages, show };
-}
-
-/** Routes are written without the base path, because a proxy may or may not have stripped it. */
-export function stripBasePath(basePath: string): RequestHandler {
-  return (req, _res, next) => {
-    const rest = req.url.slice(basePath.length);
-    if (req.url.startsWith(basePath) && /^($|[/?])/.test(rest)) req.url = rest.replace(/^\/?/, '/');
-    next();
-  };
 }
 
 function compile(view: View): ejs.TemplateFunction {

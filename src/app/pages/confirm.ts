@@ -13,12 +13,17 @@ export function confirmPages(site: Site): Router {
 
   return Router()
     .get('/', requireSignIn(), (req, res) => show(req, res, 'confirm', { amount: DEFAULT_AMOUNT }))
-    .post('/', requireSignIn(), express.urlencoded({ limit: MAX_BODY_BYTES }), (req, res) => {
-      const { amount: typed = DEFAULT_AMOUNT } = { ...(req.body as { amount?: unknown } | undefined) };
-      const amount = amountOf(typed);
-      if (!amount) return show(req, res.status(400), 'confirm', { amount: typed, wrong: true });
-      return req.uaePass.confirmWithFace({ action: ACTION, data: { amount }, returnTo: '/confirm/done' });
-    })
+    .post(
+      '/',
+      requireSignIn(),
+      express.urlencoded({ extended: false, limit: MAX_BODY_BYTES }),
+      (req, res) => {
+        const { amount: typed = DEFAULT_AMOUNT } = { ...(req.body as { amount?: unknown } | undefined) };
+        const amount = amountOf(typed);
+        if (!amount) return show(req, res.status(400), 'confirm', { amount: typed, wrong: true });
+        return req.uaePass.confirmWithFace({ action: ACTION, data: { amount }, returnTo: '/confirm/done' });
+      },
+    )
     .get('/done', requireConfirmation(ACTION), (req, res) => {
       // A real service carries the action out here, with this data and no other.
       show(req, res, 'confirmed', req.uaePass.confirmation?.data as { amount: number });

@@ -1,4 +1,4 @@
-import type { Request, RequestHandler } from 'express';
+import type { Request, RequestHandler, Response } from 'express';
 import type { SessionInfo, UaePass, User } from '../../index.js';
 import { maskEmiratesId, nameOf, present, timeFormat } from '../format.js';
 import type { Site } from '../site.js';
@@ -39,7 +39,7 @@ export function showProfile(site: Site): RequestHandler {
 
 export function showSessions(site: Site, auth: UaePass): RequestHandler {
   const time = timeFormat();
-  return async (req, res) => {
+  async function show(req: Request, res: Response): Promise<void> {
     const { user, session } = signedInOn(req);
     const all = await auth.listSessions(user.uuid);
     site.show(req, res, (text, language) => {
@@ -50,5 +50,7 @@ export function showSessions(site: Site, auth: UaePass): RequestHandler {
       }));
       return { view: 'sessions', path: '/sessions', title: text.sessionsTitle, content: { sessions } };
     });
-  };
+  }
+  // Express 4 ignores a handler's promise.
+  return (req, res, next) => show(req, res).catch(next);
 }

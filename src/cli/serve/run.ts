@@ -5,18 +5,17 @@ import express, { type Express } from 'express';
 import type { Logger } from 'pino';
 import { traceOf } from '../../app/logging.js';
 import type { RouteName } from '../../app/route-name.js';
+import { createServer } from '../../index.js';
 import { EXIT, listenFailure } from '../failure.js';
 import { withSimulator } from '../settings/built-in-simulator.js';
 import { cautionsFor } from '../settings/cautions.js';
 import { type Config, readConfig } from '../settings/config.js';
 import type { Env } from '../settings/variables.js';
 import { drainer, stopSignal } from '../shutdown.js';
-import { createExpressServer } from './express-server.js';
 import { createLogger } from './logger.js';
 import type { Metrics } from './metrics.js';
 
-/** Keep-alive outlasts a load balancer's usual 60 s, or it would reuse a connection that we have just closed. */
-const TIMEOUTS = { keepAliveTimeout: 65_000, headersTimeout: 10_000, requestTimeout: 30_000 };
+const TIMEOUTS = { headersTimeout: 10_000, requestTimeout: 30_000, connectionsCheckingInterval: 5000 };
 
 /** Adds a command's routes to `app`. `onEvent` is absent when metrics are off. */
 export type Mount = (
@@ -31,8 +30,7 @@ export async function run(variables: Env, mount: Mount): Promise<number> {
   const logger = await createLogger(logLevel);
   const metrics = metricsPort === undefined ? undefined : await startMetrics(metricsPort, metricsHost);
   const app = express();
-  const { server, mount: attach } = createExpressServer({ ...TIMEOUTS, connectionsCheckingInterval: 5000 });
-  attach(app);
+  const server = createServer(app, TIMEOUTS);
   const drain = drainer(server);
   const listeningOn = await listen(server, { port, host }, 'PORT and HOST');
 

@@ -35,7 +35,7 @@ function expressTakes(trustProxy: unknown): boolean {
 
 const strings = z.record(z.string(), text).optional();
 
-/** The settings that belong to the web app rather than to the middleware. */
+/** The settings that belong to the web app or the gateway, rather than to the middleware. */
 export const appSettings = z.object({
   port: wholeNumber(0, 65_535).default(3000),
   host: text.default('127.0.0.1'),
@@ -55,5 +55,6 @@ export const appSettings = z.object({
     .string()
     .regex(/^(https:\/\/|\/)[\w.~:/?&=%@+-]*$/, 'must be an https:// URL or a path')
     .optional(),
+  gatewayEmiratesId: z.boolean('must be true or false').default(false),
   idSystem: text.regex(/^[^|]*$/, 'must have no | in it').default('urn:openspp:vocab:id-type#national_id'),
 });

@@ -1,4 +1,5 @@
 import { isUnexpanded, UNEXPANDED } from '../../base/unexpanded.js';
+import { boundsOf } from '../../middleware/setup/site-settings.js';
 import type { Config } from './config.js';
 import { misspelt, nearMisses } from './near-miss.js';
 import { type Env, SECRETS, WARNINGS } from './variables.js';
@@ -6,12 +7,25 @@ import { type Env, SECRETS, WARNINGS } from './variables.js';
 /** Settings that are allowed, but seldom meant. Each says what to change. */
 export function cautionsFor({ auth, trustProxy, services, metricsPort }: Config, env: Env): string[] {
   const production = auth.environment === 'production';
-  const [, root, ending] =
-    /^(.*?\/\/.+?)((?:\/auth)?\/callback|\/auth(?:\/login)?)\/?$/.exec(auth.baseUrl) ?? [];
+  const { authPath, callbackPath } = boundsOf(auth);
+  const base = new URL(auth.baseUrl);
+  const basePath = base.pathname.replace(/\/$/, '');
+  const ending = [callbackPath.replace(/\/$/, ''), '/callback', `${authPath}/login`, authPath].find((path) =>
+    basePath.endsWith(path),
+  );
+  const root = base.origin + basePath.slice(0, -(ending?.length ?? 0));
   const cautions: [applies: boolean, text: string][] = [
     [
       !!ending,
-      `BASE_URL ends in ${ending ?? ''}, and our own paths are added after that. Did you mean BASE_URL=${root ?? ''}?`,
+      `BASE_URL ends in ${ending ?? ''}, and our own paths are added after that. Did you mean BASE_URL=${root}?`,
+    ],
+    [
+      !!basePath && callbackPath.startsWith(`${basePath}/`) && !ending,
+      `Our paths are added after BASE_URL's, so the redirect URI has ${basePath} twice. Take it off UAEPASS_CALLBACK_PATH or UAEPASS_AUTH_PATH.`,
+    ],
+    [
+      !env.UAEPASS_ENV?.trim() && !!env.UAEPASS_CLIENT_ID,
+      'UAEPASS_ENV is not set, so your client is used with the simulator. Set it to staging or production to reach UAE PASS.',
     ],
     [isUnexpanded(env.SESSION_SECRET ?? ''), `SESSION_SECRET ${UNEXPANDED}.`],
     ...SECRETS.map((name): [boolean, string] => [
@@ -19,7 +33,7 @@ export function cautionsFor({ auth, trustProxy, services, metricsPort }: Config,
       `${name} is in quotes, which are taken as part of it. "docker run --env-file" does not remove them.`,
     ]),
     [
-      new URL(auth.baseUrl).protocol === 'https:' && !trustProxy,
+      base.protocol === 'https:' && !trustProxy,
       'BASE_URL is HTTPS but TRUST_PROXY is off, so nobody can sign in. Set TRUST_PROXY to the number of proxies.',
     ],
     [

@@ -14,6 +14,8 @@ import { APP, asVariables, AUTH, type Env, optionsFrom, unexpandedIn, VARIABLES 
 /** Stands for the built-in simulator until it is listening and has a port. */
 const UNSTARTED_SIMULATOR = 'http://127.0.0.1:1';
 
+const TAKEN = /^\/(assets(\/.*)?|(healthz|readyz|profile)\/?)$/i;
+
 export interface Config extends z.output<typeof appSettings> {
   auth: UaePassOptions;
   services: Record<ServiceName, ServicePlan>;
@@ -53,6 +55,10 @@ function read(env: Env): { config: Config; problems: SettingProblem[] } {
       setting: APP.metricsPort[0],
       message: 'must differ from PORT: metrics are not for the public',
     });
+  }
+  for (const [name] of [AUTH.authPath, AUTH.callbackPath]) {
+    if (TAKEN.test(env[name]?.trim() ?? ''))
+      problems.push({ setting: name, message: "is one of the server's own paths" });
   }
   // The simulator lets anyone in as anyone, so a deployment never gets it by default.
   if (env.NODE_ENV?.trim().toLowerCase() === 'production' && !given.environment) {

@@ -26,6 +26,9 @@ const SHARING = { secret: ['SESSION_SECRET', list], redisUrl: ['REDIS_URL'] } sa
 export const AUTH = {
   ...SHARING,
   baseUrl: ['BASE_URL'],
+  authPath: ['UAEPASS_AUTH_PATH'],
+  callbackPath: ['UAEPASS_CALLBACK_PATH'],
+  trustedOrigins: ['TRUSTED_ORIGINS', list],
   environment: ['UAEPASS_ENV', lower],
   providerUrl: ['UAEPASS_URL'],
   clientId: ['UAEPASS_CLIENT_ID'],
@@ -56,6 +59,7 @@ export const APP = {
   logo: ['UAEPASS_LOGO_FILE'],
   messages: ['MESSAGES_FILE'],
   cspReportUri: ['CSP_REPORT_URI'],
+  gatewayEmiratesId: ['GATEWAY_EMIRATES_ID', yesOrNo],
   idSystem: ['OPENSPP_ID_SYSTEM'],
 } satisfies Table;
 

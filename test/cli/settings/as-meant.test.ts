@@ -89,6 +89,14 @@ describe('a near miss', () => {
     },
   );
 
+  it('is seen in a callback path that repeats the base path, and in a client with no environment', () => {
+    const env = { BASE_URL: 'http://localhost:1/app', UAEPASS_CALLBACK_PATH: '/app/back' };
+    expect(cautions({ ...env, UAEPASS_CLIENT_ID: 'a', UAEPASS_CLIENT_SECRET: 'b' })).toEqual([
+      expect.stringContaining('has /app twice'),
+      expect.stringContaining('UAEPASS_ENV is not set'),
+    ]);
+  });
+
   it('is seen in a secret that kept its quotes', () => {
     expect(cautions({ UAEPASS_CLIENT_SECRET: '"hunter2"' })).toEqual([
       expect.stringMatching(/^UAEPASS_CLIENT_SECRET is in quotes(?!.*hunter2)/),
