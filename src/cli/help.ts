@@ -2,12 +2,13 @@ export const HELP = `Usage: express-uaepass <command> [options]
 
 Commands:
   serve              Run the web app. With no settings it uses the built-in simulator.
+  gateway            Guard an app in any language, from behind nginx, Caddy or Traefik.
   simulator          Run the simulator alone, for an app on any stack.
   doctor             Check the settings, the registration, Redis and each configured service.
   token <service>    Print an access token for opencrvs, horus, openspp, ripple or client-credentials.
   messages [app]     Print every string that can be replaced, as JSON. "app" adds the web app's.
 
-Options for serve, doctor and token:
+Options for serve, gateway, doctor and token:
   --environment <name>    simulator, staging or production. Overrides UAEPASS_ENV.
   --settings <file>       Read variables from this file instead of ./.env. The real environment wins.
 
@@ -24,4 +25,4 @@ Options for simulator:
   -v, --version           Show the version.
 
 Exit codes: 0 done; 1 a check or a call failed; 2 wrong usage or settings.
-The variables are listed in .env.example and docs/reference.md, in the package.`;
+Other settings are variables, as in PORT=8080. They are listed in the package's .env.example.`;

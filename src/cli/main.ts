@@ -4,6 +4,7 @@ import { parseArgs } from 'node:util';
 import { EXIT, Failure } from './failure.js';
 import { HELP } from './help.js';
 import { loadEnv } from './settings/load-env.js';
+import { VARIABLES } from './settings/variables.js';
 
 // Not --env-file: Node takes that one for itself, even after the script's name.
 const OPTIONS = {
@@ -34,6 +35,10 @@ const COMMANDS: Partial<Record<string, Command>> = {
     options: SETTINGS,
     run: async (values) => (await import('./serve/serve.js')).serve(loadEnv(values)),
   },
+  gateway: {
+    options: SETTINGS,
+    run: async (values) => (await import('./serve/gateway.js')).gateway(loadEnv(values)),
+  },
   simulator: {
     options: ['port', 'config', 'like'],
     run: async (values) => (await import('./simulator.js')).runSimulator(values),
@@ -41,16 +46,16 @@ const COMMANDS: Partial<Record<string, Command>> = {
   doctor: {
     options: [...SETTINGS, 'live', 'report'],
     run: async (values) => {
-      if (values.live)
-        return (await import('./doctor/live/command.js')).runLiveCheck(loadEnv(values), values);
-      if (values.report !== undefined) throw misuse('--report needs --live.');
-      return (await import('./doctor/doctor.js')).doctor(loadEnv(values));
+      if (values.report !== undefined && !values.live) throw misuse('--report needs --live.');
+      const env = (await import('./settings/for-doctor.js')).loadEnvForDoctor(values);
+      if (values.live) return (await import('./doctor/live/command.js')).runLiveCheck(env, values);
+      return (await import('./doctor/doctor.js')).doctor(env);
     },
   },
   token: {
     options: SETTINGS,
     takesArgument: true,
-    run: async (values, service) => (await import('./token.js')).printToken(loadEnv(values), service),
+    run: async (values, service) => (await import('./token.js')).printToken(values, service),
   },
   messages: {
     options: [],
@@ -70,7 +75,7 @@ async function main(): Promise<number> {
   const command = Object.hasOwn(COMMANDS, name) && COMMANDS[name];
   if (!command) throw misuse(`${name} is not a command.`);
   const stray = Object.keys(values).find((option) => !command.options.includes(option as keyof Values));
-  if (stray) throw misuse(`--${stray} is not an option of ${name}.`);
+  if (stray) throw flagForVariable() ?? misuse(`--${stray} is not an option of ${name}.`);
   if (rest.length > (command.takesArgument ? 1 : 0)) throw misuse('There are too many arguments.');
   return command.run(values, rest[0]);
 }
@@ -79,8 +84,26 @@ function parse(): ReturnType<typeof parseArgs<{ options: typeof OPTIONS; allowPo
   try {
     return parseArgs({ options: OPTIONS, allowPositionals: true });
   } catch (error) {
-    throw misuse((error as Error).message);
+    throw flagForVariable() ?? misuse((error as Error).message);
   }
+}
+
+/** Says what to type, to someone who gives a setting as a flag, such as `serve --port 8080`. */
+function flagForVariable(): Failure | undefined {
+  const [name = '', ...words] = process.argv.slice(2).flatMap((word) => word.split(/(?<=^--[\w-]+)=/));
+  if (!Object.hasOwn(COMMANDS, name) || !COMMANDS[name]?.options.includes('settings')) return undefined;
+  for (const [index, flag] of words.entries()) {
+    if (!flag.startsWith('-') || SETTINGS.some((option) => flag === `--${option}`)) continue;
+    const bare = flag === '-p' ? 'PORT' : flag.slice(2).toUpperCase().replaceAll('-', '_');
+    const variable = [bare, `UAEPASS_${bare}`].find((one) => VARIABLES.has(one));
+    if (!variable) continue;
+    // Anything but a number may be a secret.
+    const line = `${variable}=${/^\d+$/.exec(words[index + 1] ?? '')?.[0] ?? '<value>'}`;
+    return new Failure(
+      `${flag} is not an option of ${name}. Put ${line} in .env, or type: ${line} express-uaepass ${name}`,
+    );
+  }
+  return undefined;
 }
 
 function print(text: string): number {

@@ -45,6 +45,23 @@ describe('usage', () => {
   });
 });
 
+it.each([
+  ['serve --port 8080', 'PORT=8080 express-uaepass serve'],
+  ['gateway --client-secret=hunter2', 'UAEPASS_CLIENT_SECRET=<value> express-uaepass gateway'],
+])('says what to type in place of "%s"', async (line, advice) => {
+  expect(await runCli(line.split(' '))).toMatchObject({ code: 2, stderr: expect.stringContaining(advice) });
+});
+
+it("runs doctor beside another app's .env, with the client secret in a file", async () => {
+  const { url } = await testSimulator({ clients: [{ id: 'mine', secret: 'hunter2' }] });
+  const ours = `UAEPASS_ENV=simulator\nUAEPASS_URL=${url}\nUAEPASS_CLIENT_ID=mine\nUAEPASS_CLIENT_SECRET_FILE=key`;
+  const theirs = 'LOG_LEVEL=verbose\nport=1\nPEM="a\nb"\nSESSION_SECRET_FILE=absent';
+  const { code, stdout } = await runCli(['doctor'], {
+    files: { '.env': `${theirs}\n${ours}`, key: 'hunter2\n' },
+  });
+  expect([code, stdout]).toEqual([0, expect.stringMatching(/^warn +LOG_LEVEL[^]*secret of mine is right/m)]);
+});
+
 describe('serve', () => {
   it('runs the whole demo with no settings, and logs JSON in UTC', async () => {
     const { url, printed, output } = await serve();

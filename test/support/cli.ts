@@ -36,8 +36,8 @@ export function startCli(args, { env, files } = {}) {
 
 export const runCli = (args, options) => startCli(args, options).done;
 
-export async function serve({ env, files, args = [] } = {}) {
-  const cli = startCli(['serve', ...args], { env: { PORT: '0', ...env }, files });
+export async function serve({ env, files, args = [], command = 'serve' } = {}) {
+  const cli = startCli([command, ...args], { env: { PORT: '0', ...env }, files });
   const [, port, baseUrl] = await cli.printed(/"port":(\d+),"msg":"Open ([^"]+)"/);
   return { ...cli, port: Number(port), baseUrl, url: `http://127.0.0.1:${port}` };
 }
