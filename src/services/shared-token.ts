@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { parseJsonObject } from '../base/json-object.js';
-import { RedisConnection } from '../base/redis-connection.js';
+import { RedisConnection, type Send } from '../base/redis/connection.js';
+import { CLAIM, script } from '../base/redis/script.js';
 import { createSealer, deriveKey, type Sealer } from '../base/seal.js';
 import { Pause } from './pause.js';
 import { remainingMs, stopwatch, type Token, type TokenData } from './token.js';
@@ -11,12 +12,7 @@ const LOCK_MS = 2000;
 /** A pause is kept this long past its end, so that the next process goes on from its count of failures. */
 const PAUSE_KEPT_MS = 2 * 3_600_000;
 
-/** Reads the token and any pause, and takes the lock if it is free, in one step. */
-const LOOK = `
-local locked = redis.call('SET', KEYS[3], ARGV[1], 'PX', ARGV[2], 'NX')
-return {
-  redis.call('GET', KEYS[1]) or '', redis.call('PTTL', KEYS[1]),
-  redis.call('GET', KEYS[2]) or '', redis.call('PTTL', KEYS[2]), locked and 1 or 0 }`;
+const READ = `return { redis.call('GET', KEYS[1]) or '', redis.call('PTTL', KEYS[1]) }`;
 
 /** A time of 0 releases the lock. */
 const HOLD = `if redis.call('GET', KEYS[1]) == ARGV[1] then redis.call('PEXPIRE', KEYS[1], ARGV[2]) end`;
@@ -50,15 +46,19 @@ export class SharedToken {
   async look(): Promise<Sighting | undefined> {
     const { token: tokenKey, pause: pauseKey, lock } = this.#keys;
     const owner = randomUUID();
-    const reply = await this.#send('EVAL', LOOK, 3, tokenKey, pauseKey, lock, owner, LOCK_MS);
+    const reply = await this.#run(async (send) => {
+      // The lock comes first, so that its holder sees whatever the last holder saved.
+      const locked = await send(lock, script(CLAIM, lock, owner, LOCK_MS)).catch((error: unknown) => {
+        // A full Redis has no room for a lock, but may well hold a token.
+        if ((error as Error).message === 'OOM') return 1;
+        throw error;
+      });
+      const read = (key: string): Promise<[string, number]> =>
+        send(key, script(READ, key)) as Promise<[string, number]>;
+      return [locked, ...(await Promise.all([read(tokenKey), read(pauseKey)]))] as const;
+    });
     if (!reply) return undefined;
-    const [sealedToken, tokenMs, sealedPause, pauseMs, locked] = reply as [
-      string,
-      number,
-      string,
-      number,
-      number,
-    ];
+    const [locked, [sealedToken, tokenMs], [sealedPause, pauseMs]] = reply;
     const token = this.#open(sealedToken, tokenKey) as TokenData | undefined;
     const pause = this.#open(sealedPause, pauseKey) as Pick<Pause, 'details' | 'failures'> | undefined;
     return {
@@ -72,7 +72,7 @@ export class SharedToken {
     const { age, ...data } = token;
     await Promise.all([
       this.#save(this.#keys.token, data, remainingMs(token)),
-      this.#send('DEL', this.#keys.pause),
+      this.#run((send) => send(this.#keys.pause, ['DEL', this.#keys.pause])),
     ]);
   }
 
@@ -86,7 +86,9 @@ export class SharedToken {
   }
 
   #hold(owner: string): () => Promise<unknown> {
-    const holdFor = (ms: number): Promise<unknown> => this.#send('EVAL', HOLD, 1, this.#keys.lock, owner, ms);
+    const { lock } = this.#keys;
+    const holdFor = (ms: number): Promise<unknown> =>
+      this.#run((send) => send(lock, script(HOLD, lock, owner, ms)));
     const timer = setInterval(() => void holdFor(LOCK_MS), LOCK_MS / 4).unref();
     return () => {
       clearInterval(timer);
@@ -96,7 +98,7 @@ export class SharedToken {
 
   #save(key: string, data: object, ms: number): Promise<unknown> {
     const sealed = this.#sealer.seal(JSON.stringify({ v: FORMAT, data }), key);
-    return this.#send('SET', key, sealed, 'PX', Math.max(1, Math.floor(ms)));
+    return this.#run((send) => send(key, ['SET', key, sealed, 'PX', String(Math.max(1, Math.floor(ms)))]));
   }
 
   #open(sealed: string, key: string): unknown {
@@ -104,15 +106,12 @@ export class SharedToken {
     return record?.v === FORMAT ? record.data : undefined;
   }
 
-  #send(...words: (string | number)[]): Promise<unknown> {
-    return this.#connection
-      .run((client) => client.sendCommand(words.map(String)))
-      .catch((error: unknown) => {
-        if (!this.#warned)
-          process.emitWarning(
-            `Service tokens are not shared while Redis fails: ${(error as Error).message}.`,
-          );
-        this.#warned = true;
-      });
+  #run<T>(commands: (send: Send) => Promise<T>): Promise<T | undefined> {
+    return this.#connection.run(commands).catch((error: unknown) => {
+      if (!this.#warned)
+        process.emitWarning(`Service tokens are not shared while Redis fails: ${(error as Error).message}.`);
+      this.#warned = true;
+      return undefined;
+    });
   }
 }

@@ -1,49 +1,33 @@
+import { randomBytes } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
-import type { RedisClientType } from 'redis';
 import { type OnCall, timed } from '../base/call-event.js';
-import { digest } from '../base/digest.js';
-import { RedisConnection } from '../base/redis-connection.js';
+import { RedisConnection, type Send } from '../base/redis/connection.js';
+import type { Layout } from '../base/redis/layout.js';
+import { CLAIM, script } from '../base/redis/script.js';
 import type { Sealer } from '../base/seal.js';
 import { UaePassError } from '../protocol/error.js';
 import { openRecord, sealRecord } from './record-format.js';
 import { type Records, type SessionRecord, SESSIONS_PER_PERSON } from './records.js';
+import { drawName, keysFor } from './redis/keys.js';
+import { endAll, listedIn, makeRoom, REPLICATED, storeListed } from './redis/person-list.js';
+import { inspectRedis, type RedisReport, requireReady } from './redis/readiness.js';
+import { COUNT, MARK, UPDATE } from './redis/scripts.js';
 
-/** Stores a session and lists it under its person in one step, so that none can escape `removeFor`. */
-const CREATE = `
-local session, person = KEYS[1], KEYS[2]
-local record, ttl, now, lifetime, cap = ARGV[1], ARGV[2], ARGV[3], ARGV[4], tonumber(ARGV[5])
-redis.call('SET', session, record, 'PX', ttl)
-for _, other in ipairs(redis.call('ZRANGE', person, 0, -1)) do
-  if redis.call('EXISTS', other) == 0 then redis.call('ZREM', person, other) end
-end
-while redis.call('ZCARD', person) >= cap do redis.call('DEL', redis.call('ZPOPMIN', person)[1]) end
-redis.call('ZADD', person, now, session)
-if redis.call('PTTL', person) < tonumber(lifetime) then redis.call('PEXPIRE', person, lifetime) end`;
-
-const REMOVE_FOR = `redis.call('DEL', KEYS[1], unpack(redis.call('ZRANGE', KEYS[1], 0, -1)))`;
-
-const UPDATE = `
-local held = redis.call('GET', KEYS[1])
-if not held or (ARGV[3] ~= '' and held ~= ARGV[3]) then return 0 end
-redis.call('SET', KEYS[1], ARGV[1], 'PX', ARGV[2])
-return 1`;
-
-/** A full Redis lets a script go on once it has written, so this one deletes first. */
-const MARK = `
-local held = redis.call('GET', KEYS[1])
-redis.call('DEL', KEYS[1])
-redis.call('SET', KEYS[1], held and tonumber(held) > tonumber(ARGV[1]) and held or ARGV[1], 'PX', ARGV[2])`;
-
-const COUNT = `
-local count = math.max(0, (redis.call('GET', KEYS[1]) or 0) + ARGV[1])
-local left = redis.call('PTTL', KEYS[1])
-redis.call('SET', KEYS[1], count, 'PX', left > 0 and left or ARGV[2])
-return count`;
-
-/** A person's list outlives their sessions by this much, in case a write arrives late. */
-const LIST_GRACE_MS = 600_000;
 /** About 4,000 records. */
 const MAX_OPENED_BYTES = 8 * 1024 * 1024;
+
+export interface RedisRecords extends Records {
+  /** What `doctor` reports. */
+  inspect(): Promise<RedisReport>;
+}
+
+type Operation = 'read' | 'write' | 'ping';
+
+const callName = (): string => randomBytes(8).toString('hex');
+
+function storeUnavailable(error: unknown): never {
+  throw new UaePassError('store_unavailable', `Redis failed: ${(error as Error).message}.`);
+}
 
 /**
  * Sessions in Redis. Values are sealed and names are hashed, so a dump holds no token, cookie or personal
@@ -54,22 +38,25 @@ export function redisRecords(options: {
   scope: readonly string[];
   sealer: Sealer;
   onCall?: OnCall;
-}): Records {
+}): RedisRecords {
   const { sealer } = options;
   const connection = new RedisConnection(options.url);
-  // Names do not depend on the secret, so that they outlast its rotation.
-  const prefix = `uaepass:${digest(JSON.stringify(options.scope)).slice(0, 8)}:`;
-  const keyOf = (kind: 'session' | 'person' | 'mark', name: string): string =>
-    `${prefix}${kind}:${digest(prefix + name)}`;
+  const keys = keysFor(options.scope);
 
-  const run = <T>(operation: string, commands: (client: RedisClientType) => Promise<T>): Promise<T> =>
+  const run = <T>(operation: Operation, commands: (send: Send, layout: Layout) => Promise<T>): Promise<T> =>
     timed(options.onCall, { target: 'redis', operation }, () =>
-      connection.run(commands).catch((error: unknown) => {
-        throw new UaePassError('store_unavailable', `Redis failed: ${(error as Error).message}.`);
-      }),
+      connection.run(commands).catch(storeUnavailable),
     );
-  const send = (...words: (string | number)[]): Promise<unknown> =>
-    run(words[0] === 'GET' ? 'read' : 'write', (client) => client.sendCommand(words.map(String)));
+  const onMark = (
+    name: string,
+    source: string,
+    values: (string | number)[],
+    how?: typeof REPLICATED,
+  ): Promise<unknown> =>
+    run('write', (send, layout) => {
+      const key = keys.mark(name, layout);
+      return send(key, script(source, key, ...values), how);
+    });
 
   // Redis is still asked on every request. This only saves opening the very same bytes again.
   const opened = new LRUCache<string, { key: string; sealed: string; record: SessionRecord }>({
@@ -80,10 +67,16 @@ export function redisRecords(options: {
   const sealedAs = new WeakMap<SessionRecord, string>();
 
   return {
+    newId(uuid) {
+      const { layout } = connection;
+      if (layout?.kind !== 'cluster') return drawName(() => true);
+      const home = layout.primaryOf(keys.person(uuid));
+      return drawName((id) => layout.primaryOf(keys.session(id)) === home);
+    },
     async read(id) {
       const known = opened.get(id);
-      const key = known?.key ?? keyOf('session', id);
-      const sealed = await send('GET', key);
+      const key = known?.key ?? keys.session(id);
+      const sealed = await run('read', (send) => send(key, ['GET', key]));
       if (known && known.sealed === sealed) return known.record;
       const record = openRecord(sealer, sealed, key);
       if (record) sealedAs.set(record, sealed as string);
@@ -91,58 +84,56 @@ export function redisRecords(options: {
       return record;
     },
     async create(id, record, ttlMs) {
-      const key = keyOf('session', id);
+      const key = keys.session(id);
       const sealed = sealRecord(sealer, record, key);
       const { signIn } = record;
-      if (signIn) {
-        const lifetime = signIn.endsAt - signIn.signedInAt + LIST_GRACE_MS;
-        const keys = [key, keyOf('person', signIn.user.uuid)];
-        await send(
-          'EVAL',
-          CREATE,
-          2,
-          ...keys,
-          sealed,
-          ttlMs,
-          signIn.signedInAt,
-          lifetime,
-          SESSIONS_PER_PERSON,
-        );
-      } else {
-        await send('SET', key, sealed, 'PX', ttlMs);
+      if (!signIn) {
+        await run('write', (send) => send(key, ['SET', key, sealed, 'PX', String(ttlMs)]));
+        return;
       }
+      const list = keys.person(signIn.user.uuid);
+      const listed = await run('write', (send, layout) =>
+        storeListed(send, layout, { key, list, sealed, ttlMs, signIn }),
+      );
+      if (listed.length <= SESSIONS_PER_PERSON) return;
+      const others = listed.filter((other) => other !== key);
+      // The session is stored. If an older one is out of reach, the person's next sign-in makes the room.
+      await run('write', (send) => makeRoom(send, list, others)).catch(() => undefined);
     },
     async update(id, record, ttlMs, ifStill) {
-      const key = keyOf('session', id);
+      const key = keys.session(id);
       const expected = ifStill ? (sealedAs.get(ifStill) ?? 'unknown') : '';
-      return (await send('EVAL', UPDATE, 1, key, sealRecord(sealer, record, key), ttlMs, expected)) === 1;
+      const words = script(UPDATE, key, sealRecord(sealer, record, key), ttlMs, expected);
+      return (await run('write', (send) => send(key, words))) === 1;
     },
     async remove(id) {
-      await send('DEL', keyOf('session', id));
+      const key = keys.session(id);
+      await run('write', (send) => send(key, ['DEL', key], REPLICATED));
     },
     listFor: (uuid) =>
-      run('read', async (client) => {
-        const keys = await client.zRange(keyOf('person', uuid), 0, -1);
-        const values = keys.length > 0 ? await client.mGet(keys) : [];
-        return keys.flatMap((key, index) => openRecord(sealer, values[index], key)?.signIn ?? []);
+      run('read', async (send) => {
+        const listed = await listedIn(send, keys.person(uuid));
+        const values = await Promise.all(listed.map((key) => send(key, ['GET', key])));
+        return listed.flatMap((key, index) => openRecord(sealer, values[index], key)?.signIn ?? []);
       }),
-    async removeFor(uuid) {
-      await send('EVAL', REMOVE_FOR, 1, keyOf('person', uuid));
-    },
+    removeFor: (uuid) =>
+      run('write', async (send) => endAll(send, keys.person(uuid), await listedIn(send, keys.person(uuid)))),
     claim: async (name, ttlMs) =>
-      (await send('SET', keyOf('mark', name), Date.now(), 'PX', ttlMs, 'NX')) !== null,
+      (await onMark(name, CLAIM, [`${Date.now()} ${callName()}`, ttlMs], REPLICATED)) === 1,
     async mark(name, ttlMs, at = Date.now()) {
-      await send('EVAL', MARK, 1, keyOf('mark', name), at, ttlMs);
+      await onMark(name, MARK, [at, ttlMs], REPLICATED);
     },
     async note(name, ttlMs) {
-      await send('SET', keyOf('mark', name), Date.now(), 'PX', ttlMs);
+      await onMark(name, MARK, [Date.now(), ttlMs]);
     },
-    count: async (name, by, ttlMs) => Number(await send('EVAL', COUNT, 1, keyOf('mark', name), by, ttlMs)),
-    lastMark: async (name) => Number(await send('GET', keyOf('mark', name))),
-    async ping() {
-      // A write, because a replica or a full server answers PING yet can sign nobody in.
-      await send('SET', `${prefix}ready`, 1, 'PX', 1);
-    },
+    count: async (name, by, ttlMs) => Number(await onMark(name, COUNT, [by, ttlMs, callName()])),
+    lastMark: (name) =>
+      run('read', async (send, layout) => {
+        const key = keys.mark(name, layout);
+        return parseFloat(((await send(key, ['GET', key])) as string | null) ?? '0');
+      }),
+    ping: () => run('ping', (send, layout) => requireReady(send, layout, keys)),
+    inspect: () => inspectRedis(connection, keys).catch(storeUnavailable),
     close: () => connection.close(),
   };
 }

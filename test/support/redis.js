@@ -1,41 +1,35 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdtempSync, rmSync } from 'node:fs';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createClient } from 'redis';
 import { freePort } from './free-port.js';
 
-/** A redis-server of our own, which keeps its data across `kill()` and `start()`. Call `stop()` when done. */
-export async function startRedis({ args = [], durable = true } = {}) {
+/**
+ * A redis-server of our own, which keeps its data across `kill()` and `start()`. Call `stop()` when done.
+ * With `sentinel`, the lines of a configuration file, it is a sentinel.
+ */
+export async function startRedis({ args = [], durable = true, sentinel } = {}) {
   const port = await freePort();
   const dir = mkdtempSync(join(tmpdir(), 'uaepass-redis-'));
   const url = `redis://127.0.0.1:${port}`;
+  const config = join(dir, 'sentinel.conf');
+  if (sentinel) writeFileSync(config, sentinel.join('\n'));
+  const password = args.includes('--requirepass') ? args[args.indexOf('--requirepass') + 1] : undefined;
   let child;
 
   const redis = {
     url,
     port,
     async start() {
-      const settings = [
-        '--port',
-        port,
-        '--bind',
-        '127.0.0.1',
-        '--dir',
-        dir,
-        '--save',
-        '',
-        '--appendfsync',
-        'always',
-      ];
-      child = spawn(
-        'redis-server',
-        [...settings, '--appendonly', durable ? 'yes' : 'no', ...args].map(String),
-      );
+      const place = ['--port', port, '--bind', '127.0.0.1', '--dir', dir];
+      const storage = ['--save', '', '--appendfsync', 'always', '--appendonly', durable ? 'yes' : 'no'];
+      const role = sentinel ? [config, '--sentinel'] : [...storage, '--repl-diskless-sync-delay', 0];
+      child = spawn('redis-server', [...role, ...place, ...args].map(String));
       let output = '';
       await new Promise((resolve, reject) => {
-        child.stdout.on('data', (chunk) => /Ready to accept/.test((output += chunk)) && resolve());
+        child.stdout.on('data', (chunk) => /Ready to accept|\+monitor/.test((output += chunk)) && resolve());
         child.once('error', reject).once('exit', () => reject(new Error(`redis-server stopped: ${output}`)));
       });
     },
@@ -45,11 +39,13 @@ export async function startRedis({ args = [], durable = true } = {}) {
     freeze: () => child.kill('SIGSTOP'),
     thaw: () => child.kill('SIGCONT'),
     async command(...words) {
-      const client = await createClient({ url }).connect();
+      const client = await createClient({ url, password, socket: { reconnectStrategy: false } })
+        .on('error', () => {})
+        .connect();
       try {
         return await client.sendCommand(words.map(String));
       } finally {
-        client.destroy();
+        if (client.isOpen) client.destroy();
       }
     },
     /** Every key and value, as one text. */

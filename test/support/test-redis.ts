@@ -1,4 +1,11 @@
+import { randomUUID } from 'node:crypto';
+import { once } from 'node:events';
+import { connect, createServer } from 'node:net';
 import { onTestFinished } from 'vitest';
+import { createSealer } from '../../src/base/seal.js';
+import { checkRedis } from '../../src/cli/doctor/check-redis.js';
+import { redisRecords } from '../../src/session/redis-records.js';
+import { MINUTE } from './clock.js';
 import { startRedis } from './redis.js';
 
 /** A redis-server until the test ends. */
@@ -6,4 +13,59 @@ export async function testRedis(options) {
   const redis = await startRedis(options);
   onTestFinished(() => redis.stop());
   return redis;
+}
+
+/** Bare records until the test ends. Those of one `scope` share their data. */
+export function testRecords(url, scope = [randomUUID()]) {
+  const records = redisRecords({ url, scope, sealer: createSealer(['secret'], []) });
+  onTestFinished(() => records.close());
+  return records;
+}
+
+export const recordOf = (uuid, signedInAt = Date.now()) => ({
+  signIn: { id: randomUUID(), user: { uuid }, signedInAt, activeAt: signedInAt, endsAt: signedInAt + MINUTE },
+});
+
+/**
+ * One address in front of Redis, until the test ends. New connections go to `port`, which may be changed.
+ * `resetAt(text)` resets the next connection that sends `text`, before Redis has it or just after it has answered.
+ */
+export async function middlebox(port) {
+  const sockets = new Set();
+  let trap;
+  const server = createServer((near) => {
+    const far = connect(box.port, '127.0.0.1');
+    let doomed = false;
+    for (const socket of [near, far]) {
+      sockets.add(socket);
+      socket.on('error', () => {}).on('close', () => [near, far].forEach((end) => end.destroy()));
+    }
+    near.on('data', (chunk) => {
+      const sprung = trap && chunk.includes(trap.text) ? trap : undefined;
+      if (sprung) [trap, doomed, box.resets] = [undefined, true, box.resets + 1];
+      if (sprung?.when === 'before') near.resetAndDestroy();
+      else far.write(chunk);
+    });
+    far.on('data', (chunk) => (doomed ? near.resetAndDestroy() : near.write(chunk)));
+  });
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  onTestFinished(() => {
+    server.close();
+    for (const socket of sockets) socket.destroy();
+  });
+  const box = {
+    port,
+    url: `redis://127.0.0.1:${server.address().port}`,
+    resets: 0,
+    resetAt: (text, when = 'after') => (trap = { text, when }),
+  };
+  return box;
+}
+
+/** What `doctor` says of a Redis, a finding a line. */
+export async function doctorOn(redisUrl) {
+  const lines = [];
+  const runtime = { settings: { redisUrl }, sessions: { records: testRecords(redisUrl) } };
+  for await (const { level, text } of checkRedis(runtime)) lines.push(`${level} ${text}`);
+  return lines.join('\n');
 }

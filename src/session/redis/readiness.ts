@@ -1,0 +1,88 @@
+import type { Endpoint } from '../../base/redis/address.js';
+import type { RedisConnection, Send } from '../../base/redis/connection.js';
+import { RedisUnavailable } from '../../base/redis/failure.js';
+import type { Layout, RedisKind } from '../../base/redis/layout.js';
+import { liveReplicas } from '../../base/redis/replicated-link.js';
+import { nameOf } from '../../base/redis/topology.js';
+import { drawName, type Keys } from './keys.js';
+
+export interface PrimaryReport {
+  /** Its host and port. */
+  name: string;
+  /** Why sign-in or sign-out would fail there. */
+  failure?: string;
+  /** These two are unknown if the user may not run INFO. */
+  evictionPolicy?: string;
+  replicas?: number;
+  mayWait?: boolean;
+}
+
+export interface RedisReport {
+  kind: RedisKind;
+  primaries: PrimaryReport[];
+}
+
+/** Every command that sessions need, their scripts' too, in a form that is checked as a write but stores nothing. */
+const REHEARSAL = {
+  session: ['EVAL return 1 _', 'SET _ 1 PX 1 XX', 'GET _', 'EXISTS _', 'DEL _'],
+  person: ['EVAL return 1 _', 'ZADD _ XX 1 1', 'ZRANGE _ 0 -1', 'ZREM _ 1', 'PTTL _', 'PEXPIRE _ 1'],
+  mark: ['EVAL return 1 _', 'SET _ 1 PX 1 XX', 'GET _'],
+};
+
+function tagOn(primary: Endpoint, layout: Layout): string {
+  return `{${drawName((name) => layout.primaryOf(name) === primary)}}`;
+}
+
+/** Throws with all that stands in the way of a sign-in or a sign-out on one primary. */
+async function rehearse(send: Send, layout: Layout, keys: Keys, primary: Endpoint): Promise<void> {
+  const sent = (['session', 'person', 'mark'] as const).flatMap((kind) =>
+    REHEARSAL[kind].map((command) => {
+      // Each in a slot of its own, so that a Cluster which was taken for a single server gives itself away.
+      const key = keys[kind]('ready', layout) + tagOn(primary, layout);
+      return send(
+        key,
+        command.split(' ').map((word) => (word === '_' ? key : word)),
+      );
+    }),
+  );
+  const results = await Promise.allSettled(sent);
+  const reasons = results.flatMap((result) =>
+    result.status === 'rejected' ? (result.reason as Error).message : [],
+  );
+  if (reasons.length > 0) throw new RedisUnavailable([...new Set(reasons)].join(', '));
+}
+
+/**
+ * One shard that works is enough. Every process sees the same Cluster, so failing for one shard would take them
+ * all out of service, and with them the people on the other shards.
+ */
+export function requireReady(send: Send, layout: Layout, keys: Keys): Promise<void> {
+  return Promise.any(layout.primaries.map((primary) => rehearse(send, layout, keys, primary))).catch(
+    (error: unknown) => Promise.reject((error as AggregateError).errors[0] as Error),
+  );
+}
+
+/** Looks at every primary. Throws `RedisUnavailable` if none can be found. */
+export async function inspectRedis(connection: RedisConnection, keys: Keys): Promise<RedisReport> {
+  async function inspect(primary: Endpoint, layout: Layout): Promise<PrimaryReport> {
+    const name = nameOf(primary);
+    try {
+      await connection.run((send) => rehearse(send, layout, keys, primary));
+    } catch (error) {
+      return { name, failure: (error as Error).message };
+    }
+    const ask = (...words: string[]): Promise<string | undefined> =>
+      connection.run((send) => send(tagOn(primary, layout), words)).then(String, () => undefined);
+    const [info, waited] = await Promise.all([ask('INFO'), ask('WAIT', '0', '1')]);
+    return {
+      name,
+      evictionPolicy: /^maxmemory_policy:([\w-]+)/m.exec(info ?? '')?.[1],
+      replicas: info === undefined ? undefined : liveReplicas(info),
+      mayWait: waited !== undefined,
+    };
+  }
+
+  const layout = await connection.run((_send, found) => Promise.resolve(found));
+  const primaries = await Promise.all(layout.primaries.map((primary) => inspect(primary, layout)));
+  return { kind: layout.kind, primaries };
+}

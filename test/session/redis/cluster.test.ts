@@ -1,0 +1,222 @@
+import { randomUUID } from 'node:crypto';
+import { readFileSync } from 'node:fs';
+import { afterAll, beforeAll, expect, it, onTestFinished, vi } from 'vitest';
+import { slotOf } from '../../../src/base/redis/cluster.js';
+import { keysFor } from '../../../src/session/redis/keys.js';
+import { SECRET, startHost } from '../../support/apps.js';
+import { MINUTE, travel } from '../../support/clock.js';
+import { describeWith } from '../../support/programs.js';
+import { moveSlot, startCluster } from '../../support/redis-forms.js';
+import { startService } from '../../support/services.js';
+import { PEOPLE } from '../../support/simulator.js';
+import { doctorOn, recordOf, testRecords } from '../../support/test-redis.js';
+import { visitor } from '../../support/visitor.js';
+
+const numbers = (length) => Array.from({ length }, (_, n) => n);
+const works = (work) =>
+  work.then(
+    () => true,
+    () => false,
+  );
+
+// The tests share one cluster, and the last ones harm it.
+describeWith('redis-server', 'a Cluster of three shards with replicas', () => {
+  let cluster;
+  beforeAll(async () => void (cluster = await startCluster()), 60_000);
+  afterAll(() => cluster?.stop());
+
+  const shardOf = (key) => Math.floor(slotOf(key) / 5462);
+  const primaryOf = (key) => cluster.shards[shardOf(key)].primary;
+
+  async function open() {
+    const scope = [randomUUID()];
+    const records = testRecords(cluster.url, scope);
+    await records.ping();
+    return { records, keys: keysFor(scope) };
+  }
+
+  /** Thirty people, each signed in as the middleware does it. */
+  async function crowd(records) {
+    const people = numbers(30).map((n) => ({ uuid: `person-${n}`, id: records.newId(`person-${n}`) }));
+    await Promise.all(people.map(({ uuid, id }) => records.create(id, recordOf(uuid), MINUTE)));
+    return people;
+  }
+
+  it('finds the slot that Redis finds', async () => {
+    for (const key of [
+      '',
+      'a',
+      '{}a{b}',
+      'a{b}{c}',
+      '{{a}}',
+      '}a{',
+      ...numbers(20).map((n) => `uaepass:${n * 7919}`),
+    ]) {
+      expect(slotOf(key), key).toBe(await cluster.nodes[0].command('CLUSTER', 'KEYSLOT', key));
+    }
+  });
+
+  it('is named by doctor, from any of its nodes', async () => {
+    expect(await doctorOn(cluster.nodes[4].url)).toMatch(
+      /^ok Redis is a Cluster of 3 shards, with 3 live replicas\.\nok .*$/,
+    );
+    expect(await doctorOn(`${cluster.url}/1`)).toMatch(/^FAIL .*only database 0/);
+  });
+
+  it('works with the permissions in the manual, and is not ready without CLUSTER SLOTS', async () => {
+    const rules = /^ACL SETUSER .*? (~.*)/m.exec(readFileSync('docs/redis.md', 'utf8'))[1].split(' ');
+    const allow = (...more) =>
+      Promise.all(cluster.nodes.map((node) => node.command('ACL', 'SETUSER', 'app', 'on', '>pw', ...more)));
+    const redisUrl = cluster.url.replace('//', '//app:pw@');
+    await allow(...rules);
+    const host = await startHost({ redisUrl });
+    expect(await (await host.signedIn()).who()).toBe(PEOPLE.national.uuid);
+    await host.auth.endSessions(PEOPLE.national.uuid);
+    await allow('-cluster|slots');
+    await expect(testRecords(redisUrl).ping()).rejects.toThrow('refuses CLUSTER SLOTS');
+  });
+
+  it('signs in, refuses a used state and signs out, across two instances', async () => {
+    const a = await startHost({ redisUrl: cluster.url, baseUrl: 'http://127.0.0.1:3000' });
+    const b = await startHost({
+      redisUrl: cluster.nodes[1].url,
+      baseUrl: 'http://127.0.0.1:3000',
+      simulator: a.simulator,
+    });
+    const browser = a.visitor();
+    const { location } = (await browser.get('/auth/login')).headers;
+    const replay = browser.copy(b.url);
+    await browser.get(a.simulator.authorize(location));
+    const kept = browser.copy(b.url);
+    expect([await kept.who(), (await replay.get(a.simulator.authorize(location))).status]).toEqual([
+      PEOPLE.national.uuid,
+      400,
+    ]);
+    await browser.post('/auth/logout');
+    expect(await kept.who()).toBe(401);
+  });
+
+  it('opens and ends a session that version 1 stored', async () => {
+    const sample = JSON.parse(readFileSync('test/samples/version-1.json', 'utf8'));
+    for (const command of sample.redis) await primaryOf(command[1]).command(...command);
+    travel(sample.writtenAt + 5000 - Date.now());
+    const host = await startHost({ baseUrl: 'http://127.0.0.1:3000', redisUrl: cluster.url });
+    const browser = visitor(host.url, {}, new Map(sample.cookies));
+    expect(await browser.who()).toBe(PEOPLE.national.uuid);
+    await host.auth.endSessions(PEOPLE.national.uuid);
+    expect(await browser.who()).toBe(401);
+  });
+
+  it("spreads people over every shard, and keeps each one's sessions on one", async () => {
+    const { records, keys } = await open();
+    const people = await crowd(records);
+    const homes = people.map(({ uuid }) => shardOf(keys.person(uuid)));
+    expect([new Set(homes).size, people.map(({ id }) => shardOf(keys.session(id)))]).toEqual([3, homes]);
+    expect(people[0].id).toMatch(/^[\w-]{43}$/);
+  });
+
+  it('caps, lists and ends sessions whose ids put them on any shard', async () => {
+    const { records } = await open();
+    for (const n of numbers(12)) await records.create(`id${n}`, recordOf('a', Date.now() + n), MINUTE);
+    expect([await records.read('id1'), (await records.listFor('a')).length]).toEqual([undefined, 10]);
+    await records.removeFor('a');
+    expect((await Promise.all(numbers(12).map((n) => records.read(`id${n}`)))).filter(Boolean)).toEqual([]);
+  });
+
+  it('leaves no session unlisted when sign-ins race with removeFor', async () => {
+    const { records } = await open();
+    let racing = true;
+    const ending = (async () => {
+      while (racing) await records.removeFor('a');
+    })();
+    await Promise.all(
+      numbers(4).map(async (lane) => {
+        for (const n of numbers(25)) await records.create(`id${lane * 25 + n}`, recordOf('a'), MINUTE);
+      }),
+    );
+    racing = false;
+    await ending;
+    await records.removeFor('a');
+    expect((await Promise.all(numbers(100).map((n) => records.read(`id${n}`)))).filter(Boolean)).toEqual([]);
+  });
+
+  it('shares one service token, even while its slot is moving', async () => {
+    const { mock, service, another } = await startService('OpenSPP', {
+      redisUrl: cluster.url,
+      secret: SECRET,
+    });
+    const clients = numbers(4).map(() => another());
+    onTestFinished(() => clients.forEach((client) => client.close()));
+    const before = await Promise.all(cluster.shards.map(({ primary }) => primary.command('KEYS', '*:token')));
+    await Promise.all([service, ...clients.slice(1)].map((client) => client.token()));
+    const after = await Promise.all(cluster.shards.map(({ primary }) => primary.command('KEYS', '*:token')));
+    const key = after.flat().find((one) => !before.flat().includes(one));
+    await thereAndBack(key, () => clients[0].token());
+    expect(mock.issued).toBe(1);
+  });
+
+  async function thereAndBack(key, halfway, there) {
+    const [from, to] = [primaryOf(key), cluster.shards[(shardOf(key) + 1) % 3].primary];
+    await moveSlot(slotOf(key), { from, to, halfway });
+    await there?.();
+    await moveSlot(slotOf(key), { from: to, to: from });
+  }
+
+  it('follows a session and a claim while their slots move, and after', async () => {
+    const { records, keys } = await open();
+    await records.create('id', recordOf('a'), MINUTE);
+    await records.claim('state:x', MINUTE);
+    const seen = [];
+    const update = async () => seen.push(await records.update('id', await records.read('id'), MINUTE));
+    await thereAndBack(keys.session('id'), update, update);
+    const claim = async () => seen.push(await records.claim('state:x', MINUTE));
+    await thereAndBack(keys.mark('state:x', { kind: 'cluster' }), claim, claim);
+    await thereAndBack(keys.session('id'), () => records.removeFor('a'));
+    expect([seen, await records.read('id')]).toEqual([[true, true, false, false], undefined]);
+  });
+
+  it('serves the people of the other shards while one is frozen, and stays ready', async () => {
+    const { records, keys } = await open();
+    const people = await crowd(records);
+    async function journey({ uuid, id }) {
+      expect(await records.read(id)).toBeDefined();
+      await records.create(records.newId(uuid), recordOf(uuid), MINUTE);
+      await Promise.all([records.lastMark(`ended-all:${uuid}`), records.count(`guesses:${uuid}`, 1, MINUTE)]);
+      await records.mark(`ended-all:${uuid}`, MINUTE);
+      await records.removeFor(uuid);
+    }
+    cluster.shards[1].primary.freeze();
+    onTestFinished(() => cluster.shards[1].primary.thaw());
+    const outcomes = await Promise.all([records.ping(), ...people.map(journey)].map(works));
+    expect(outcomes).toEqual([true, ...people.map(({ uuid }) => shardOf(keys.person(uuid)) !== 1)]);
+  });
+
+  it('keeps its sign-outs when the node in the URL dies, and finds its successor', async () => {
+    const { records, keys } = await open();
+    const people = await crowd(records);
+    const { primary, replica } = cluster.shards[0];
+    const stray = numbers(99)
+      .map((n) => `stray${n}`)
+      .find((id) => shardOf(keys.session(id)) === 0);
+    const owner = people.find(({ uuid }) => shardOf(keys.person(uuid)) !== 0);
+    await records.create(stray, recordOf(owner.uuid), MINUTE);
+    await Promise.all(people.slice(15).map(({ id }) => records.remove(id)));
+    await records.remove(
+      numbers(99)
+        .map((n) => `none${n}`)
+        .find((id) => shardOf(keys.session(id)) === 0),
+    );
+    await primary.kill();
+
+    await expect(records.removeFor(owner.uuid)).rejects.toMatchObject({ code: 'store_unavailable' });
+    expect(await doctorOn(cluster.nodes[1].url)).toMatch(
+      new RegExp(`^FAIL .*ECONNREFUSED.*:${primary.port}`, 'm'),
+    );
+    await replica.command('CLUSTER', 'FAILOVER', 'TAKEOVER');
+    await vi.waitFor(() => records.removeFor(owner.uuid), 15_000);
+    const live = await Promise.all(
+      [...people, { id: stray }].map(async ({ id }) => Boolean(await records.read(id))),
+    );
+    expect(live).toEqual([...people.map((person, n) => n < 15 && person !== owner), false]);
+  });
+});

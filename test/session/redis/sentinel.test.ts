@@ -1,0 +1,90 @@
+import { execFile } from 'node:child_process';
+import { promisify } from 'node:util';
+import { afterAll, beforeAll, expect, it, onTestFinished, vi } from 'vitest';
+import { SECRET, startHost } from '../../support/apps.js';
+import { MINUTE } from '../../support/clock.js';
+import { freePort } from '../../support/free-port.js';
+import { describeWith } from '../../support/programs.js';
+import { startSentinel } from '../../support/redis-forms.js';
+import { startService } from '../../support/services.js';
+import { PEOPLE } from '../../support/simulator.js';
+import { doctorOn, recordOf, testRecords } from '../../support/test-redis.js';
+
+const { national } = PEOPLE;
+
+// The tests share the servers, and the last one harms them.
+describeWith('redis-server', 'a primary under Sentinel', () => {
+  let redis;
+  beforeAll(async () => void (redis = await startSentinel({ password: 'p@ss,1' })));
+  afterAll(() => redis?.stop());
+
+  it('is named by doctor, past a sentinel that is down', async () => {
+    const url = redis.url.replace('@', `@127.0.0.1:${await freePort()},`);
+    expect(await doctorOn(url)).toMatch(
+      /^ok Redis is a primary under Sentinel, with 1 live replica\.\nok .*$/,
+    );
+  });
+
+  it.each([
+    ['/main', '/other', /^FAIL .*know no primary of that name/],
+    ['p%40ss', 'wrong', /^FAIL Redis failed: WRONGPASS/m],
+  ])('has doctor say what is wrong when %s is %s', async (right, wrong, finding) => {
+    expect(await doctorOn(redis.url.replace(right, wrong))).toMatch(finding);
+  });
+
+  it('gives the password to a sentinel that wants it', async () => {
+    await redis.sentinel.command('ACL', 'SETUSER', 'app', 'on', '>pw', '&*', '+@all');
+    await redis.primary.command('ACL', 'SETUSER', 'app', 'on', '>pw', '~*', '+@all');
+    await testRecords(`redis+sentinel://app:pw@127.0.0.1:${redis.sentinel.port}/main`).ping();
+    expect(await redis.sentinel.command('CLIENT', 'LIST')).toContain('user=app');
+  });
+
+  it('shares one service token', async () => {
+    const { mock, service, another } = await startService('OpenSPP', { redisUrl: redis.url, secret: SECRET });
+    const second = another();
+    onTestFinished(() => second.close());
+    expect([await service.token(), await second.token(), mock.issued]).toEqual(['token-1', 'token-1', 1]);
+  });
+
+  it('lets a script end without closing it, and prints nothing', async () => {
+    const script = `
+      import { RedisConnection } from './dist/base/redis/connection.js';
+      console.log(await new RedisConnection('${redis.url}').run((send) => send('a', ['PING'])));`;
+    const run = promisify(execFile)(process.execPath, ['--input-type=module', '-e', script], {
+      timeout: 20_000,
+    });
+    expect(await run).toEqual({ stdout: 'PONG\n', stderr: '' });
+  });
+
+  it('leaves a primary that Sentinel has replaced though it still answers, then outlives the sentinel', async () => {
+    const records = testRecords(redis.url);
+    await records.create('id', recordOf('a'), MINUTE);
+    await records.mark('replicated', MINUTE);
+    await redis.sentinel.command('SENTINEL', 'FAILOVER', 'main');
+    await vi.waitFor(
+      async () => expect((await records.inspect()).primaries[0].name).toContain(`:${redis.replica.port}`),
+      7000,
+    );
+    expect(await records.read('id')).toBeDefined();
+    await redis.sentinel.kill();
+    await records.remove('id');
+    expect(await redis.replica.command('KEYS', '*:session:*')).toEqual([]);
+  });
+});
+
+describeWith('redis-server', 'a primary under Sentinel that dies', () => {
+  it('is replaced with no restart, and a sign-out stays done', async () => {
+    const redis = await startSentinel();
+    onTestFinished(() => redis.stop());
+    const host = await startHost({ redisUrl: redis.url });
+    const [stays, leaves] = [await host.signedIn(), await host.signedIn('resident')];
+    const kept = leaves.copy();
+    await leaves.post('/auth/logout');
+    await redis.primary.kill();
+    expect([await stays.who(), await host.auth.isReady()]).toEqual([503, false]);
+    await redis.sentinel.command('SENTINEL', 'FAILOVER', 'main');
+    await vi.waitFor(async () => expect(await stays.who()).toBe(national.uuid), 15_000);
+    expect(await kept.who()).toBe(401);
+    expect([(await stays.post('/auth/logout')).status, await stays.who()]).toEqual([303, 401]);
+  });
+});
