@@ -5,6 +5,8 @@ export interface Endpoint {
   port: number;
 }
 
+export const nameOf = ({ host, port }: Endpoint): string => `${host}:${port}`;
+
 /** What a `redisUrl` says. */
 export interface RedisAddress {
   /** One server, or the sentinels. */

@@ -1,5 +1,5 @@
 import { randomInt } from 'node:crypto';
-import type { Endpoint } from './address.js';
+import { type Endpoint, nameOf } from './address.js';
 import { RedisUnavailable } from './failure.js';
 import { askInTurn, type Layout } from './layout.js';
 import { clientOptions, type Dialer } from './link.js';
@@ -25,6 +25,8 @@ export class ClusterFinder {
   readonly #dialer: Dialer;
   readonly #closed: AbortSignal;
   #nodes: Endpoint[] = [];
+  /** Those that did not answer when last asked. They are asked last. */
+  readonly #silent = new Set<string>();
 
   constructor(dialer: Dialer, closed: AbortSignal) {
     this.#dialer = dialer;
@@ -35,7 +37,14 @@ export class ClusterFinder {
     // Starting anywhere, so that one node with an old map cannot mislead for long.
     const nodes = [...this.#nodes, ...this.#dialer.address.endpoints];
     nodes.push(...nodes.splice(0, randomInt(nodes.length)));
-    return askInTurn(nodes, this.#closed, (node, signal) => this.#ask(node, signal));
+    const rank = (node: Endpoint): number => Number(this.#silent.has(nameOf(node)));
+    nodes.sort((one, other) => rank(one) - rank(other));
+    return askInTurn(nodes, this.#closed, async (node, signal) => {
+      this.#silent.add(nameOf(node));
+      const layout = await this.#ask(node, signal);
+      this.#silent.delete(nameOf(node));
+      return layout;
+    });
   }
 
   async #ask(node: Endpoint, signal: AbortSignal): Promise<Layout> {

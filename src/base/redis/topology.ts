@@ -1,5 +1,5 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import type { Endpoint } from './address.js';
+import { type Endpoint, nameOf } from './address.js';
 import { ClusterFinder } from './cluster.js';
 import { isRefusal, RedisUnavailable } from './failure.js';
 import { type Layout, onePrimary } from './layout.js';
@@ -7,9 +7,9 @@ import type { Dialer } from './link.js';
 import { SentinelFinder } from './sentinel.js';
 import { Server } from './server.js';
 
-const SEARCH_PAUSE_MS = 150;
-
-export const nameOf = ({ host, port }: Endpoint): string => `${host}:${port}`;
+const SEARCH_PAUSE_MS = 200;
+/** A silent server gives no errors to prompt a search, so its successor is looked for over this long. */
+const SUSPICION_MS = 2000;
 
 /** The servers behind one URL. The last known layout stays in use while a newer one is looked for. */
 export class Topology {
@@ -21,6 +21,7 @@ export class Topology {
   #search: Promise<Layout> | undefined;
   #nextSearchAt = 0;
   #doubted = false;
+  #suspiciousUntil = 0;
 
   constructor(dialer: Dialer) {
     this.#dialer = dialer;
@@ -40,7 +41,7 @@ export class Topology {
   search(): Promise<Layout> {
     return (this.#search ??= this.#find().finally(() => {
       this.#search = undefined;
-      if (this.#doubted) this.doubt();
+      if (this.#doubted || performance.now() < this.#suspiciousUntil) this.doubt();
     }));
   }
 
@@ -55,7 +56,9 @@ export class Topology {
   giveUpOn(server: Server | undefined): void {
     // Until the layout is known, the only server is the one in the URL.
     for (const silent of server ? [server] : this.#servers.values()) silent.reconnect();
-    if (this.#finder && this.layout) this.doubt();
+    if (!this.#finder || !this.layout) return;
+    this.#suspiciousUntil = performance.now() + SUSPICION_MS;
+    this.doubt();
   }
 
   close(): void {

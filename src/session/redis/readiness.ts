@@ -1,9 +1,8 @@
-import type { Endpoint } from '../../base/redis/address.js';
+import { type Endpoint, nameOf } from '../../base/redis/address.js';
 import type { RedisConnection, Send } from '../../base/redis/connection.js';
 import { RedisUnavailable } from '../../base/redis/failure.js';
 import type { Layout, RedisKind } from '../../base/redis/layout.js';
 import { liveReplicas } from '../../base/redis/replicated-link.js';
-import { nameOf } from '../../base/redis/topology.js';
 import { drawName, type Keys } from './keys.js';
 
 export interface PrimaryReport {
