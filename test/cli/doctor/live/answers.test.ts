@@ -34,15 +34,26 @@ describe('against the simulator', () => {
     expect(table).not.toMatch(/differs|not answered|UAEPASS_/);
   });
 
-  it.each(OTHER_ANSWERS)(
-    'sees that %s, and its report makes a simulator do the same',
-    async (_name, like, setting) => {
-      const { report, table } = await checkSimulator({ like });
-      expect(report).toEqual({ ...report, ...USUAL, ...like });
-      expect(table).toContain('differs');
-      expect(table.match(/UAEPASS_\w+=\S+/g) ?? []).toEqual(setting ? [setting] : []);
+  it.each(OTHER_ANSWERS)('sees that %s', async (_name, like, setting) => {
+    const { report, table } = await checkSimulator({ like });
+    expect(report).toEqual({ ...report, ...USUAL, ...like });
+    expect(table).toContain('differs');
+    expect(table.match(/UAEPASS_\w+=\S+/g) ?? []).toEqual(setting ? [setting] : []);
+  });
 
+  it.each([
+    ['no', []],
+    ['most', OTHER_ANSWERS.filter(([name]) => name !== 'PKCE is refused')],
+    ['the first few', OTHER_ANSWERS.slice(0, 4)],
+    ['the claims', OTHER_ANSWERS.filter(([name]) => name === 'the claims differ')],
+  ])(
+    'gives a report that survives the round trip through like, with %s switches set',
+    async (_name, answers) => {
+      const { report } = await checkSimulator({
+        like: Object.assign({ ...USUAL }, ...answers.map(([, like]) => like)),
+      });
       const again = await checkSimulator({ like: JSON.parse(JSON.stringify(report)) });
+      expect(report.scopes).not.toBeNull();
       expect({ ...again.report, date: report.date }).toEqual(report);
     },
   );

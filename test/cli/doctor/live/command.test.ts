@@ -6,6 +6,7 @@ import { tableOf } from '../../../../src/cli/doctor/live/table.js';
 import { headingOf } from '../../../support/apps.js';
 import { expectAccessible, heading, press, useChromium } from '../../../support/chromium.js';
 import { folderWith, startCli } from '../../../support/cli.js';
+import { freePort } from '../../../support/free-port.js';
 import { checkSimulator, follow, LAST_PAGE, linkOn, startCheck } from '../../../support/live-check.js';
 import { describeWith } from '../../../support/programs.js';
 import { listen } from '../../../support/servers.js';
@@ -136,6 +137,15 @@ describe('what it shows and keeps', () => {
 });
 
 describe('its routes', () => {
+  it('follows a base path and a callback path', async () => {
+    const port = String(await freePort());
+    const BASE_URL = `http://localhost:${port}/app`;
+    const { link, run } = await startCheck({ PORT: port, BASE_URL, UAEPASS_CALLBACK_PATH: '/Sso/Back/' });
+    await follow(link);
+    expect(run.runtime.redirectUri.href).toBe(`${BASE_URL}/Sso/Back/`);
+    expect(run.report).toMatchObject({ pkceEnforced: true, logoutReturns: true, cancel: { state: true } });
+  });
+
   it('is moved by no stranger, health check, wrong state or old link', async () => {
     const { link, run } = await startCheck({});
     const { pages, browser } = await follow(link, { until: 'Sign out' });
