@@ -22,7 +22,7 @@ export async function login(visit: Visit): Promise<void> {
     !query.has('moved')
   ) {
     const lang = query.has('lang') ? `&lang=${languageOf(visit)}` : '';
-    redirect(res, `${runtime.origin}${visit.retry}${lang}&moved=1`);
+    redirect(res, `${runtime.origin}${loginPath(runtime, returnTo ?? runtime.afterSignIn)}${lang}&moved=1`);
     return;
   }
 
