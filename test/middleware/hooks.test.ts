@@ -1,5 +1,5 @@
 import { expect, it, vi } from 'vitest';
-import { requireSignIn, signInButton } from '../../src/index.js';
+import { requireSignIn, signedIn, signInButton } from '../../src/index.js';
 import { headingOf, startHost } from '../support/apps.js';
 import { gate, PEOPLE } from '../support/simulator.js';
 
@@ -130,4 +130,106 @@ it('is unharmed by being mounted twice', async () => {
   const browser = await host.signedIn();
   await host.visitor().get('/twice');
   expect([(await browser.get('/twice')).status, await browser.who()]).toEqual([200, PEOPLE.national.uuid]);
+});
+
+it.each([
+  ['throws', (req) => req.no.such],
+  ['rejects', () => Promise.reject(new Error('no'))],
+])('falls back, with one event a request, when language %s', async (_title, language) => {
+  const host = await startHost({ language, rateLimit: 2 });
+  const browser = await host.signedIn();
+  const arabic = { 'accept-language': 'ar', 'sec-fetch-mode': 'navigate' };
+  for (const [method, path, status] of [
+    ['get', '/auth/logout', 405],
+    ['get', '/auth/login', 429],
+    ['post', '/auth/logout', 200],
+  ]) {
+    host.events.length = 0;
+    const response = await browser.send(method, path, arabic);
+    expect([response.status, response.text.includes('<html lang="ar"')]).toEqual([status, true]);
+    expect(host.events.filter(({ type }) => type === 'error')).toHaveLength(1);
+  }
+});
+
+it('refuses when onSignIn never settles, and lets a late answer admit nobody', async () => {
+  const slow = gate();
+  const host = await startHost({
+    hookTimeoutMs: 50,
+    onSignIn: () => new Promise((done) => slow.handler(null, null, done)),
+  });
+  const browser = host.visitor();
+  expect([(await host.simulator.signIn(browser)).status, host.lastCode()]).toEqual([503, 'hook_timeout']);
+  slow.release();
+  expect([await browser.who(), await host.auth.listSessions(PEOPLE.national.uuid)]).toEqual([401, []]);
+});
+
+it.each([
+  ['never settles', () => new Promise(() => {})],
+  ['returns without answering', () => {}],
+])('falls back to its own page when onError %s', async (_title, onError) => {
+  const host = await startHost({ hookTimeoutMs: 50, onError });
+  expect([headingOf(await host.visitor().get('/auth/callback')), host.lastCode()]).toEqual([
+    'This sign-in has expired',
+    'hook_timeout',
+  ]);
+});
+
+it('marks what requireSignIn guards no-store, even if the route never asks who is there', async () => {
+  const routes = (app) => app.get('/static', requireSignIn(), (_req, res) => res.end());
+  const host = await startHost({ routes });
+  for (const browser of [await host.signedIn(), host.visitor()]) {
+    expect((await browser.get('/static')).headers['cache-control']).toBe('no-store');
+  }
+});
+
+it.each([
+  '784190000000011',
+  '784-1900-0000001-1',
+  '784.1900.0000001.1',
+  '784 1900 0000001 1',
+  '784/1900/0000001/1',
+  '%37%38%34%31%39%30%30%30%30%30%30%30%30%31%31',
+  '٧٨٤-١٩٠٠-٠٠٠٠٠٠١-١',
+  '۷۸۴۱۹۰۰۰۰۰۰۰۰۱۱',
+])('masks %s in a logged path', async (id) => {
+  const host = await startHost({ routes: (app) => app.use('/v2', requireSignIn({ api: true })) });
+  await host
+    .visitor()
+    .get(`/v2/people/${id.includes('%') ? id : encodeURI(id)}/page/12?id=${'7'.repeat(15)}`);
+  expect(host.events.at(-1).path).toBe('/v2/people/***/page/12');
+});
+
+it('gives onEvent each call to UAE PASS, with its time and failure, only under callEvents', async () => {
+  const host = await startHost({ callEvents: true });
+  await host.signedIn();
+  await host.simulator.signIn(host.visitor(), 'national', { fault: 'server-error' });
+  expect(host.events.filter(({ type }) => type === 'call')).toMatchObject([
+    { target: 'uaepass', operation: 'token', ms: expect.any(Number), failure: undefined },
+    { target: 'uaepass', operation: 'userinfo', failure: undefined },
+    { target: 'uaepass', operation: 'token', failure: 'provider_unavailable' },
+  ]);
+});
+
+it('gives a typed handler the person, or throws the refusal', async () => {
+  const routes = (app) =>
+    app.get('/:level', (req, res) => {
+      try {
+        res.json(
+          signedIn(req, req.params.level === 'any' ? undefined : { minLevel: req.params.level }).user.uuid,
+        );
+      } catch (error) {
+        res.status(error.status).json(error.code);
+      }
+    });
+  const host = await startHost({ routes });
+  const browser = await host.signedIn('resident');
+  const responses = [await host.visitor().get('/any')];
+  for (const level of ['any', 'SOP2', 'SOP3', 'sop3']) responses.push(await browser.get(`/${level}`));
+  expect(responses.map(({ status, body, headers }) => [status, body, headers['cache-control']])).toEqual([
+    [401, 'sign_in_required', 'no-store'],
+    [200, PEOPLE.resident.uuid, 'no-store'],
+    [200, PEOPLE.resident.uuid, 'no-store'],
+    [403, 'level_too_low', 'no-store'],
+    [500, 'invalid_settings', undefined],
+  ]);
 });

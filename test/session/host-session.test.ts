@@ -4,10 +4,12 @@ import { RedisStore } from 'connect-redis';
 import session from 'express-session';
 import { createClient } from 'redis';
 import { expect, it, onTestFinished } from 'vitest';
+import { requireSignIn } from '../../src/index.js';
 import { startHost } from '../support/apps.js';
 import { MINUTE, travel } from '../support/clock.js';
 import { startFaceHost } from '../support/face.js';
 import { describeWith } from '../support/programs.js';
+import { hostSession } from '../support/session-kinds.js';
 import { gate, PEOPLE } from '../support/simulator.js';
 import { testRedis } from '../support/test-redis.js';
 
@@ -63,6 +65,60 @@ it.each([
       code: 'session_unusable',
       message: expect.stringContaining(reason),
     });
+  }
+});
+
+it.each([
+  ['is mounted on /admin', (app) => app.use('/admin', hostSession())],
+  ['has its cookie on /admin', (app) => app.use(hostSession({ cookie: { path: '/admin' } }))],
+])("signs in everywhere, and out, when the host's session %s only", async (_title, before) => {
+  const routes = (app) =>
+    app.get('/admin', requireSignIn(), (req, res) => res.json((req.session.n = (req.session.n ?? 0) + 1)));
+  const host = await startHost({ before, routes });
+  const browser = host.visitor();
+  expect((await browser.get('/admin')).headers.location).toBe('/auth/login?returnTo=%2Fadmin');
+  await host.simulator.signIn(browser);
+  await browser.get('/admin');
+  expect([await browser.who(), (await browser.get('/admin')).body]).toEqual([national.uuid, 2]);
+  const kept = browser.copy();
+  await browser.post('/auth/logout');
+  expect((await kept.get('/admin')).status).toBe(302);
+});
+
+it("does not report a sign-out while the host's store is disconnected", async () => {
+  const store = new session.MemoryStore();
+  const host = await startHost({ before: own({ store }) });
+  const browser = await host.signedIn();
+  store.emit('disconnect');
+  expect([(await browser.post('/auth/logout')).status, host.lastCode()]).toEqual([500, 'session_unusable']);
+});
+
+it('stays ended for the whole of a seven-day session', async () => {
+  const week = 7 * 24 * 60;
+  const host = await startHost({ before: own(), sessionIdleMinutes: week, sessionMaxMinutes: week });
+  const browser = await host.signedIn();
+  await host.auth.endSessions(national.uuid);
+  travel((week - 1) * MINUTE);
+  expect(await browser.who()).toBe(401);
+});
+
+it("refuses in time when the host's store never answers", async () => {
+  const store = Object.assign(new session.MemoryStore(), { destroy() {} });
+  const host = await startHost({ before: own({ store }), hookTimeoutMs: 50 });
+  expect([(await host.simulator.signIn(host.visitor())).status, host.lastCode()]).toEqual([
+    503,
+    'store_unavailable',
+  ]);
+});
+
+it("serves pages while the host's store refuses to write the idle time", async () => {
+  const store = new session.MemoryStore();
+  const host = await startHost({ before: own({ store, resave: false, saveUninitialized: false }) });
+  const browser = await host.signedIn();
+  store.set = (_id, _data, done) => done(new Error('disk full'));
+  for (const minutes of [20, 20]) {
+    travel(minutes * MINUTE);
+    expect([await browser.who(), host.lastCode()]).toEqual([national.uuid, 'store_unavailable']);
   }
 });
 

@@ -18,6 +18,7 @@ const MAX_ALIKE = 5;
 const MAX_SHORT_PLACE = 64;
 /** A default nginx takes 8 kB. */
 const MAX_HEADER_BYTES = 7600;
+const CLEARING_BYTES = 150;
 /** More than one address can start in an attempt's life, under the default rate limit. */
 const MAX_SPENT = 20_000;
 const NAME = /^try\.[\w-]{1,64}$/;
@@ -61,12 +62,18 @@ export class Attempts {
     });
     const sealed = this.#sealer.seal(packed, name);
     this.#cookies.set(res, name, sealed, COOKIE_SECONDS);
-    let bytes = this.#cookies.sizeOf(name, sealed);
-    if (long && long.value.length < roomIn(res)) {
-      this.#cookies.set(res, long.name, long.value, COOKIE_SECONDS);
-      bytes += this.#cookies.sizeOf(long.name, long.value);
+    const bytes =
+      this.#cookies.sizeOf(name, sealed) + (long ? this.#cookies.sizeOf(long.name, long.value) : 0);
+    let headerBytes = (req.headers.cookie?.length ?? 0) + bytes;
+    for (const [other, size] of req.headers.cookie ? this.#surplus(req, place, bytes) : []) {
+      // What the reply has no room to clear is left to a later one.
+      if (roomIn(res) < CLEARING_BYTES + (long?.value.length ?? 0)) break;
+      this.#cookies.clear(res, other);
+      headerBytes -= size;
     }
-    if (req.headers.cookie) this.#cookies.clearSome(res, this.#surplus(req, place, bytes));
+    if (long && long.value.length < roomIn(res) && headerBytes <= MAX_HEADER_BYTES) {
+      this.#cookies.set(res, long.name, long.value, COOKIE_SECONDS);
+    }
     return checksOf(state, sealed);
   }
 
@@ -95,11 +102,12 @@ export class Attempts {
 
   /** Any that is left is harmless: it needs a new approval, or else the session that has just ended. */
   clear(req: IncomingMessage, res: ServerResponse): void {
-    this.#cookies.clearSome(res, [...this.#sizes(req).keys()]);
+    for (const name of this.#sizes(req).keys())
+      if (roomIn(res) >= CLEARING_BYTES) this.#cookies.clear(res, name);
   }
 
   /** The cookies to drop, the largest first, so that an attempt of `bytes` for `place` fits beside the rest. */
-  #surplus(req: IncomingMessage, place: string, bytes: number): string[] {
+  #surplus(req: IncomingMessage, place: string, bytes: number): [name: string, size: number][] {
     const sizes = this.#sizes(req);
     const others =
       (req.headers.cookie?.length ?? 0) - [...sizes.values()].reduce((sum, size) => sum + size, 0);
@@ -116,7 +124,7 @@ export class Attempts {
       room -= size;
       for (const name of names) sizes.delete(name);
     }
-    return [...sizes].sort(([, a], [, b]) => b - a).map(([name]) => name);
+    return [...sizes].sort(([, a], [, b]) => b - a);
   }
 
   #sizes(req: IncomingMessage): Map<string, number> {

@@ -40,11 +40,6 @@ export class Cookies {
     this.set(res, name, '', 0);
   }
 
-  /** Clears as many as the reply has room for. The rest are left to a later reply, or to expire. */
-  clearSome(res: ServerResponse, names: readonly string[]): void {
-    for (const name of names) if (roomIn(res) > 150) this.clear(res, name);
-  }
-
   /** What a cookie adds to a request's Cookie header. */
   sizeOf(name: string, value: string): number {
     return this.prefix.length + name.length + value.length + 3;

@@ -1,8 +1,10 @@
-import { expect, it } from 'vitest';
+import { once } from 'node:events';
+import { get } from 'node:http';
+import { expect, it, vi } from 'vitest';
 import { requireBearer } from '../../../src/index.js';
 import { startHost } from '../../support/apps.js';
 import { travel } from '../../support/clock.js';
-import { json, PEOPLE } from '../../support/simulator.js';
+import { gate, json, PEOPLE } from '../../support/simulator.js';
 
 const GENERAL = 'urn:uae:digitalid:profile:general';
 const INVALID = 'Bearer realm="api", error="invalid_token"';
@@ -114,4 +116,100 @@ it('asks onSignIn, and asks again at once after endSessions', async () => {
   enabled = false;
   await auth.endSessions(PEOPLE.national.uuid);
   expect((await call(token)).body.error).toBe('not_registered');
+});
+
+it('asks onSignIn about each request, so that one tenant never gets the verdict or data of another', async () => {
+  const onSignIn = (_user, { req }) => req.query.tenant !== 'closed' && req.query.tenant;
+  const guard = requireBearer({ clientIds: ['simulator_mobile'] });
+  const routes = (app) => app.get('/api', guard, (req, res) => res.json(req.uaePass.data));
+  const { call, simulator, events } = await start({ onSignIn, routes });
+  const token = simulator.issueToken();
+  const responses = await Promise.all(
+    ['a', 'closed', 'b'].map((tenant) => call(token, `/api?tenant=${tenant}`)),
+  );
+  expect(responses.map(({ body }) => body.error ?? body)).toEqual(['a', 'not_registered', 'b']);
+  expect([
+    simulator.sent('/userinfo').length,
+    events.filter(({ type }) => type === 'sign_in').length,
+  ]).toEqual([1, 1]);
+});
+
+it.each(['in turn', 'at once'])(
+  'asks UAE PASS about only as many dead tokens, sent %s, as the rate limit',
+  async (how) => {
+    const { call, simulator, checks } = await start({ rateLimit: 5 });
+    const live = Array.from({ length: 20 }, () => simulator.issueToken());
+    expect((await Promise.all(live.map((token) => call(token)))).filter(({ ok }) => ok)).toHaveLength(20);
+    const calls = [];
+    for (let n = 0; n < 20; n++) calls.push(how === 'in turn' ? await call(`dead${n}`) : call(`dead${n}`));
+    const statuses = (await Promise.all(calls)).map(({ status }) => status).sort();
+    expect([checks() - 20, statuses]).toEqual([5, [...Array(5).fill(401), ...Array(15).fill(429)]]);
+    expect((await call(live[0])).status).toBe(200);
+    travel(60_000);
+    expect((await call(simulator.issueToken())).status).toBe(200);
+  },
+);
+
+it.each([
+  ['not active', { active: false }],
+  ['expired', { active: true, exp: 1 }],
+  ['not valid yet', { active: true, nbf: 9e9 }],
+])('refuses a token that introspection calls %s, though userinfo would take it', async (_title, facts) => {
+  const { call, simulator } = await start();
+  simulator.answer('/introspect', json(200, { client_id: 'simulator_mobile', scope: GENERAL, ...facts }));
+  expect([verdict(await call(simulator.issueToken())), simulator.sent('/userinfo')]).toEqual([
+    [401, INVALID],
+    [],
+  ]);
+});
+
+it('refuses a token that expires while its person is fetched', async () => {
+  const { call, simulator } = await start();
+  const slow = gate();
+  simulator.answer('/userinfo', (req, res) =>
+    slow.handler(req, res, () => json(200, PEOPLE.national)(req, res)),
+  );
+  const calling = call(simulator.issueToken('national', { seconds: 10 }));
+  await slow.reached;
+  travel(10_000);
+  slow.release();
+  expect(verdict(await calling)).toEqual([401, INVALID]);
+});
+
+it("wants the profileType scope of an SOP1 token under the app's visitors: false", async () => {
+  const { call, simulator } = await start({ visitors: false });
+  expect((await call(simulator.issueToken('unverified', { scope: GENERAL }))).body.error).toBe(
+    'insufficient_scope',
+  );
+});
+
+it("shows a bearer route nothing of the cookie's session", async () => {
+  const show = ({ uaePass: { user, session } }, res) => res.json({ uuid: user.uuid, session });
+  const routes = (app) => app.get('/api', requireBearer({ clientIds: ['simulator_mobile'] }), show);
+  const { signedIn, simulator } = await start({ routes });
+  const headers = { authorization: `Bearer ${simulator.issueToken('resident')}` };
+  const response = await (await signedIn()).get('/api', headers);
+  expect([response.body, response.headers['cache-control']]).toEqual([
+    { uuid: PEOPLE.resident.uuid },
+    'no-store',
+  ]);
+});
+
+it('answers 503 beyond 500 checks under way', async () => {
+  const slow = gate();
+  let asked = 0;
+  const fetch = async () => {
+    asked++;
+    await new Promise((done) => slow.handler(null, null, done));
+    return Response.json({ active: false });
+  };
+  const { call, url } = await start({ fetch, timeoutMs: 25_000 });
+  const calls = Array.from({ length: 500 }, (_, n) =>
+    once(get(`${url}/api`, { headers: { authorization: `Bearer t${n}` } }), 'response'),
+  );
+  await vi.waitFor(() => expect(asked).toBe(500), 20_000);
+  const extra = await call('one-more');
+  slow.release();
+  await Promise.all(calls);
+  expect([extra.status, asked]).toEqual([503, 500]);
 });

@@ -33,3 +33,24 @@ it('counts each address behind a trusted proxy, whatever its port or place in an
 it('has no limit at 0', async () => {
   expect(await statuses(await startHost({ rateLimit: 0 }), ['', ''])).toEqual([302, 302]);
 });
+
+it('lets an approved callback and every kind of sign-out through, and still limits the rest', async () => {
+  const host = await startHost({ rateLimit: 3 });
+  const browsers = [host.visitor(), host.visitor(), host.visitor()];
+  const callbacks = [];
+  for (const browser of browsers) callbacks.push(await host.begin(browser));
+  for (const path of ['/auth/login', '/auth/callback?code=1&state=2'])
+    expect((await host.visitor().get(path)).status).toBe(429);
+  for (const [index, browser] of browsers.entries())
+    expect((await browser.get(callbacks[index])).status).toBe(302);
+
+  const kept = browsers.map((browser) => browser.copy());
+  await browsers[0].post('/auth/logout');
+  expect([await kept[0].who(), await kept[1].who()]).toEqual([401, expect.any(String)]);
+  travel(6 * MINUTE);
+  await statuses(host, ['', '', '']);
+  await browsers[1].get(
+    host.simulator.authorize((await browsers[1].post('/auth/logout-everywhere')).headers.location),
+  );
+  expect([await kept[1].who(), await kept[2].who()]).toEqual([401, 401]);
+});

@@ -112,3 +112,30 @@ it('keeps out an SOP1 account whose scope cannot show whether it is a visitor', 
   expect([status, body.error]).toEqual([403, 'insufficient_scope']);
   await expect(startHost({ scope: GENERAL, visitors: false })).rejects.toThrow('scope must include');
 });
+
+it.each(['app', 'route'])(
+  'asks for an upgrade when the %s keeps visitors out and an SOP1 profile cannot say',
+  async (where) => {
+    const routes = (app) => app.get('/one', requireSignIn({ visitors: false }), (_req, res) => res.send());
+    const host = await startHost({ routes, ...(where === 'app' && { visitors: false }) });
+    const browser = host.visitor();
+    const url = new URL((await browser.get('/auth/login')).headers.location);
+    url.searchParams.set('scope', GENERAL);
+    const back = await browser.get(
+      host.simulator.authorize(url.href, { person: { userType: 'SOP1', profileType: '2' } }),
+    );
+    const { status, text } = where === 'app' ? back : await browser.get('/one');
+    expect([status, host.lastCode(), text.includes('Upgrade your account')]).toEqual([403, LEVEL, true]);
+  },
+);
+
+it.each([
+  [{ userType: 'SOP1', profileType: '2' }, { visitors: false }, VISITOR],
+  [{ userType: 'SOP1', profileType: '3' }, { visitors: false }, LEVEL],
+  [{ userType: 'SOP1', gender: '1' }, { visitors: false }, LEVEL],
+  [{ userType: 'SOP3', profileType: '2', nationalityEN: 'ARE' }, { nationalsOnly: true }, NATIONAL],
+])('refuses %j under %j', async (person, rules, code) => {
+  const host = await startHost(rules);
+  await host.signedIn(person);
+  expect(host.lastCode()).toBe(code);
+});

@@ -87,3 +87,72 @@ it('refuses entry through a guard that has no uaePass() before it', async () => 
   const response = await supertest(app).get('/');
   expect([response.status, response.text]).toEqual([500, expect.stringContaining('Mount app.use(uaePass')]);
 });
+
+it.each([
+  ['authPath', ['auth', '/', '//auth', '/a b', '/a/../b', '/auth?x', 'https://portal.example/auth']],
+  [
+    'callbackPath',
+    [
+      'callback',
+      '/',
+      '/cb?x=1',
+      '/cb#x',
+      '/a//b',
+      '/a/../cb',
+      '/عودة',
+      '/auth/login',
+      '/auth/account/link',
+      'https://portal.example/cb',
+    ],
+  ],
+  [
+    'signInPage',
+    ['login', '//other.example', 'https://other.example/login', '/auth/login', '/auth/callback', '/in#top'],
+  ],
+  ['afterSignIn', ['https://app.portal.example/', '/auth/login']],
+  ['afterSignOut', ['https://app.portal.example/']],
+  [
+    'trustedOrigins',
+    ['https://app.portal.example', ['https://other.example'], ['http://app.portal.example']],
+  ],
+  [
+    'trustedOrigins.0',
+    [
+      ['*'],
+      ['https://*.portal.example'],
+      ['https://app.portal.example/path'],
+      ['app.portal.example'],
+      ['null'],
+      ['https://me@app.portal.example'],
+    ],
+  ],
+  ['keepSession', ['basket']],
+  ['keepSession.0', [['cookie'], ['uaePass'], ['']]],
+  ['accounts', [null, () => {}]],
+  ['accounts.find', [{}]],
+  [
+    'accounts.link',
+    [
+      { find() {}, match() {} },
+      { find() {}, verify() {} },
+      { find() {}, page: '/welcome' },
+    ],
+  ],
+  ['accounts.verfy', [{ find() {}, verfy() {} }]],
+  ['accounts.page', [{ find() {}, link() {}, page: '/auth/account' }]],
+])('refuses by name a %s that cannot work, with the other problems', (setting, values) => {
+  for (const value of values) {
+    const options = { ...PRODUCTION, [setting.split('.')[0]]: value, rateLimit: -1 };
+    expect(wrongIn(options).sort(), JSON.stringify(value)).toEqual([setting, 'rateLimit'].sort());
+  }
+});
+
+it('takes two hosts under gov.ae for two sites', () => {
+  const options = { ...PRODUCTION, baseUrl: 'https://api.permits.gov.ae' };
+  expect(wrongIn({ ...options, trustedOrigins: ['https://permits.gov.ae/'] })).toEqual([]);
+  expect(wrongIn({ ...options, trustedOrigins: ['https://other.gov.ae'] })).toEqual(['trustedOrigins']);
+});
+
+it('sees the sign-in client behind a face client id with a line end', () => {
+  expect(wrongIn({ ...PRODUCTION, faceClientId: 'id\n', faceClientSecret: 'x' })).toEqual(['faceClientId']);
+});

@@ -2,8 +2,11 @@ import { expect, it } from 'vitest';
 import { startHost } from '../../support/apps.js';
 import { MINUTE, travel } from '../../support/clock.js';
 import { PEOPLE } from '../../support/simulator.js';
+import { SCRIPT } from '../../support/visitor.js';
 
 const { uuid } = PEOPLE.national;
+const formsOf = ({ text }) =>
+  [...text.matchAll(/<form method="post" action="(.*?)"><button.*?>(.*?)</g)].map((match) => match.slice(1));
 
 it('ends the session here, clears the browser, and goes on to UAE PASS', async () => {
   const host = await startHost();
@@ -61,3 +64,81 @@ it.each([
     expect([await browser.who(), await other.who()]).toEqual([after, after]);
   },
 );
+
+it('ends nothing when a sign-out everywhere comes back to another session', async () => {
+  const host = await startHost();
+  const [browser, other] = [await host.signedIn(), await host.signedIn()];
+  travel(6 * MINUTE);
+  const { location } = (await browser.post('/auth/logout-everywhere')).headers;
+  await host.simulator.signIn(browser);
+  expect([(await browser.get(host.simulator.authorize(location))).status, await other.who()]).toEqual([
+    401,
+    uuid,
+  ]);
+});
+
+it('says so when a sign-out everywhere comes back too late', async () => {
+  const host = await startHost();
+  const browser = await host.signedIn();
+  travel(6 * MINUTE);
+  const { location } = (await browser.post('/auth/logout-everywhere')).headers;
+  travel(11 * MINUTE);
+  expect(formsOf(await browser.get(host.simulator.authorize(location)))).toEqual([
+    ['/auth/logout-everywhere', 'Sign out on all devices'],
+  ]);
+});
+
+it.each([
+  ['provider_unavailable', '/auth/logout-everywhere', [['/auth/logout', 'Sign out']]],
+  ['provider_unavailable', '/x/../auth/logout-everywhere/?a', [['/auth/logout', 'Sign out']]],
+  ['face_cancelled', '/auth/logout', [['/auth/logout', 'Sign out']]],
+  ['sign_in_required', '/auth/logout', []],
+  ['cancelled', '/auth/logouts', []],
+])('has only buttons that do what they say for %s with retry=%s', async (reason, retry, forms) => {
+  const response = await (
+    await startHost()
+  )
+    .visitor()
+    .get(`/auth/problem?${new URLSearchParams({ reason, retry })}`);
+  expect(formsOf(response)).toEqual(forms);
+});
+
+it('leads "Sign in with UAE PASS" to the login route, whatever retry says', async () => {
+  const { text } = await (
+    await startHost()
+  )
+    .visitor()
+    .get('/auth/problem?reason=sign_in_required&retry=/delete');
+  expect(text).toContain('href="/auth/login">Sign in with UAE PASS');
+});
+
+it.each(['logout', 'logout-everywhere'])(
+  'gives a script that asks for JSON the URL to go on to from %s',
+  async (route) => {
+    const host = await startHost();
+    const browser = await host.signedIn();
+    const { status, body } = await browser.post(
+      `/auth/${route}`,
+      {},
+      { ...SCRIPT, accept: 'application/json' },
+    );
+    expect([status, body, await browser.who()]).toEqual([
+      200,
+      { logoutUrl: expect.stringContaining('/idshub/logout?') },
+      401,
+    ]);
+    expect((await browser.get('/auth/login')).headers.location).toContain('/idshub/authorize');
+  },
+);
+
+it('still redirects a program that is no browser', async () => {
+  const browser = await (await startHost()).signedIn();
+  expect((await browser.post('/auth/logout', {}, { accept: 'application/json' })).status).toBe(303);
+});
+
+it('signs out of UAE PASS before the next sign-in, once, if a script swallowed the redirect', async () => {
+  const browser = await (await startHost()).signedIn();
+  await browser.post('/auth/logout', {}, SCRIPT);
+  const next = async () => new URL((await browser.get('/auth/login')).headers.location).pathname;
+  expect([await next(), await next()]).toEqual(['/idshub/logout', '/idshub/authorize']);
+});

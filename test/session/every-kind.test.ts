@@ -1,0 +1,273 @@
+import { expect, it, onTestFinished } from 'vitest';
+import { startHost } from '../support/apps.js';
+import { MINUTE, travel } from '../support/clock.js';
+import { forEachKind } from '../support/session-kinds.js';
+import { gate, json, PEOPLE } from '../support/simulator.js';
+import { SCRIPT } from '../support/visitor.js';
+
+const { national, resident } = PEOPLE;
+const notes = (app) =>
+  app.get('/notes', (req, res) => {
+    Object.assign(req.session, req.query);
+    res.json({ basket: req.session.basket, flash: req.session.flash });
+  });
+const notesOf = async (browser) => (await browser.get('/notes')).body;
+const upgrade = (browser, origin) => ({
+  headers: { cookie: [...browser.cookies].map((pair) => pair.join('=')).join('; '), origin },
+});
+
+forEachKind((kind) => {
+  const start = (options) => startHost({ ...kind.options(), routes: notes, ...options });
+
+  it('keeps an active person signed in when a slow request writes the session', async () => {
+    const slow = gate();
+    const write = (req, res) => res.json((req.session.basket = 'late'));
+    const host = await start({ routes: (app) => notes(app).get('/slow', slow.handler, write) });
+    const browser = await host.signedIn();
+    const running = browser.get('/slow');
+    await slow.reached;
+    travel(10 * MINUTE);
+    await browser.who();
+    slow.release();
+    await running;
+    travel(21 * MINUTE);
+    expect([await browser.who(), await notesOf(browser)]).toEqual([national.uuid, { basket: 'late' }]);
+    travel(29 * MINUTE);
+    expect(await browser.who()).toBe(401);
+  });
+
+  it.each([
+    ['a poll', { isActivity: (req) => !req.headers['x-poll'] }, { 'x-poll': '1' }, 401],
+    ['a prefetch', {}, { 'sec-purpose': 'prefetch' }, 401],
+    ["Turbo's prefetch", { isActivity: () => true }, { 'x-sec-purpose': 'prefetch' }, 401],
+    ['any other request', { isActivity: (req) => !req.headers['x-poll'] }, {}, national.uuid],
+    ['a request about which isActivity throws', { isActivity: (req) => req.no.such }, {}, national.uuid],
+  ])('counts the idle time through %s as it should', async (_title, options, headers, after) => {
+    const browser = await (await start(options)).signedIn();
+    travel(20 * MINUTE);
+    expect((await browser.get('/api/me', { ...SCRIPT, ...headers })).status).toBe(200);
+    travel(11 * MINUTE);
+    expect(await browser.who()).toBe(after);
+  });
+
+  it('ends a session after 12 hours, however long its token claims to last', async () => {
+    const host = await start({ sessionIdleMinutes: 2000 });
+    host.simulator.answer(
+      '/token',
+      json(200, { access_token: host.simulator.issueToken(), expires_in: 86_400 }),
+    );
+    const browser = await host.signedIn();
+    travel(719 * MINUTE);
+    expect(await browser.who()).toBe(national.uuid);
+    travel(MINUTE);
+    expect(await browser.who()).toBe(401);
+  });
+
+  it('withholds the access token once it has expired, in a session that goes on', async () => {
+    const routes = (app) => app.get('/token', (req, res) => res.json(typeof req.uaePass.accessToken));
+    const browser = await (
+      await start({ routes, sessionIdleMinutes: 100, sessionMaxMinutes: 120 })
+    ).signedIn();
+    expect((await browser.get('/token')).body).toBe('string');
+    travel(60 * MINUTE);
+    expect([(await browser.get('/token')).body, await browser.who()]).toEqual(['undefined', national.uuid]);
+  });
+
+  it.each([
+    ['waits for it', (end) => end],
+    ['does not wait for it', () => undefined],
+  ])(
+    'ends the older sessions and starts this one when onSignIn calls endSessions and %s',
+    async (_title, wait) => {
+      const host = await start({ onSignIn: (user) => wait(host.auth.endSessions(user.uuid)) });
+      const [other, older] = [await host.signedIn('resident'), await host.signedIn()];
+      const newer = await host.signedIn();
+      expect([await older.who(), await newer.who(), await other.who()]).toEqual([
+        401,
+        national.uuid,
+        resident.uuid,
+      ]);
+    },
+  );
+
+  it("lets an administrator's endSessions stop a sign-in whose hook ends the others too", async () => {
+    const slow = gate();
+    async function onSignIn(user) {
+      await new Promise((done) => slow.handler(null, null, done));
+      await host.auth.endSessions(user.uuid);
+    }
+    const host = await start({ onSignIn });
+    const signingIn = host.signedIn();
+    await slow.reached;
+    await host.auth.endSessions(national.uuid);
+    slow.release();
+    const browser = await signingIn;
+    expect([await browser.who(), await host.auth.listSessions(national.uuid)]).toEqual([401, []]);
+  });
+
+  it('ends this session too if a hook calls endSessions once it has returned', async () => {
+    const later = gate();
+    let ended;
+    const onSignIn = (user) => {
+      ended ??= new Promise((done) => later.handler(null, null, done)).then(() =>
+        host.auth.endSessions(user.uuid),
+      );
+    };
+    const host = await start({ onSignIn });
+    const browser = await host.signedIn();
+    later.release();
+    await ended;
+    expect(await browser.who()).toBe(401);
+  });
+
+  it('signs out when the language hook reads the session', async () => {
+    const host = await start({ language: (req) => req.session.flash });
+    const browser = await host.signedIn();
+    await browser.get('/notes?flash=ar');
+    const { status, text } = await browser.post('/auth/logout', {}, { 'sec-fetch-mode': 'navigate' });
+    expect([status, text.includes('lang="ar"'), host.lastCode(), await browser.who()]).toEqual([
+      200,
+      true,
+      undefined,
+      401,
+    ]);
+  });
+
+  it('carries the kept keys into a sign-in, as onSignIn left them and still writable', async () => {
+    const onSignIn = (_user, { req }) => void (req.session.basket += '+');
+    const host = await start({ keepSession: ['basket', 'absent'], onSignIn });
+    const browser = host.visitor();
+    await browser.get('/notes?basket=1&flash=1');
+    const before = browser.copy();
+    await host.simulator.signIn(browser);
+    expect([await notesOf(browser), await notesOf(before)]).toEqual([{ basket: '1+' }, {}]);
+    await browser.get('/notes?basket=2');
+    await host.simulator.signIn(browser);
+    expect([await notesOf(browser), await browser.who()]).toEqual([{ basket: '2+' }, national.uuid]);
+  });
+
+  const DROPS = {
+    'signing out': (_host, browser) => browser.post('/auth/logout'),
+    endSessions: (host) => host.auth.endSessions(national.uuid),
+    "another person's sign-in": (host, browser) => host.simulator.signIn(browser, 'resident'),
+    "another person's refused sign-in": (host, browser) => host.simulator.signIn(browser, 'unverified'),
+  };
+  it.each(Object.keys(DROPS).flatMap((how) => [0, 31].map((minutes) => [how, minutes])))(
+    'drops the kept keys at %s, %i minutes on',
+    async (how, minutes) => {
+      const seen = [];
+      const onSignIn = (_user, { req }) => void seen.push(req.session.basket);
+      const host = await start({ keepSession: ['basket'], minLevel: 'SOP2', onSignIn });
+      const browser = await host.signedIn();
+      await browser.get('/notes?basket=private');
+      travel(minutes * MINUTE);
+      await browser.who();
+      await DROPS[how](host, browser);
+      expect([await notesOf(browser), seen.includes('private')]).toEqual([{}, false]);
+    },
+  );
+
+  it("keeps the kept keys through a time-out in a host's own session only", async () => {
+    const host = await start({ keepSession: ['basket'] });
+    const browser = await host.signedIn();
+    await browser.get('/notes?basket=1&flash=1');
+    travel(31 * MINUTE);
+    const kept = kind.hosts ? { basket: '1' } : {};
+    expect([await browser.who(), await notesOf(browser)]).toEqual([401, kept]);
+    await browser.get('/notes?flash=2');
+    expect(await notesOf(browser)).toEqual({ ...kept, flash: '2' });
+    await host.simulator.signIn(browser);
+    expect(await notesOf(browser)).toEqual(kept);
+  });
+
+  it('empties the session at a time-out when no key is kept', async () => {
+    const browser = await (await start()).signedIn();
+    await browser.get('/notes?basket=1');
+    travel(31 * MINUTE);
+    expect(await notesOf(browser)).toEqual({});
+  });
+
+  it('tells a socket who opened it, from our origin or a trusted one, until the session ends', async () => {
+    let opened;
+    const routes = (app) => app.get('/open', (req, res) => res.json(!!(opened = req.session)));
+    const host = await start({ routes, trustedOrigins: ['http://127.0.0.1:1'], onSignIn: () => 7 });
+    const browser = await host.signedIn();
+    await browser.get('/open');
+    const ask = (origin) =>
+      host.auth.signInOf({ ...upgrade(browser, origin), ...(kind.hosts && { session: opened }) });
+    const ours = kind.redis ? 'http://127.0.0.1:3000' : host.url;
+    for (const origin of [ours, 'http://127.0.0.1:1', undefined]) {
+      expect(await ask(origin)).toMatchObject({
+        user: { uuid: national.uuid },
+        data: 7,
+        session: { endsAt: expect.any(Date) },
+      });
+    }
+    for (const origin of ['http://127.0.0.1:12', 'null', '']) expect(await ask(origin)).toBeUndefined();
+    travel(20 * MINUTE);
+    await browser.who();
+    travel(20 * MINUTE);
+    expect(await ask()).toBeDefined();
+    travel(11 * MINUTE);
+    expect(await ask()).toBeUndefined();
+
+    await host.simulator.signIn(browser);
+    await browser.get('/open');
+    await browser.copy().post('/auth/logout');
+    expect(await ask()).toBeUndefined();
+  });
+
+  if (!kind.redis) return;
+
+  it.each([
+    ['sessionMaxMinutes is lowered', { sessionMaxMinutes: 15 }],
+    ['sessionMaxMinutes is unset', { sessionMaxMinutes: undefined }],
+    ['sessionIdleMinutes is lowered', { sessionIdleMinutes: 15 }],
+  ])('ends a two-hour-old session once %s', async (_title, change) => {
+    const options = { ...kind.options(), sessionMaxMinutes: 600, sessionIdleMinutes: 600 };
+    const before = await startHost(options);
+    const after = await startHost({ ...options, simulator: before.simulator, ...change });
+    const browser = await before.signedIn();
+    travel(120 * MINUTE);
+    expect([await browser.at(after.url).who(), await after.auth.listSessions(national.uuid)]).toEqual([
+      401,
+      [],
+    ]);
+  });
+
+  it('does not stretch a session when sessionMaxMinutes is raised', async () => {
+    const options = kind.options();
+    const before = await startHost({ ...options, sessionMaxMinutes: 15 });
+    const after = await startHost({ ...options, simulator: before.simulator, sessionMaxMinutes: 600 });
+    const browser = await before.signedIn();
+    travel(15 * MINUTE);
+    expect(await browser.at(after.url).who()).toBe(401);
+  });
+
+  it('keeps the mark of endSessions for as long as any session can last, whoever made it', async () => {
+    await (await start()).auth.endSessions(national.uuid);
+    const [mark] = await kind.redis().command('KEYS', '*:mark:*');
+    expect(await kind.redis().command('PTTL', mark)).toBeGreaterThan(43_199 * MINUTE);
+  });
+
+  it.each([
+    ['is full', 'maxmemory'],
+    ['takes no writes', 'min-replicas-to-write'],
+  ])(
+    'serves pages while Redis %s and the idle time is due, and signs out if it is only full',
+    async (_title, setting) => {
+      const host = await start();
+      const [browser, other] = [await host.signedIn(), await host.signedIn('resident')];
+      const kept = browser.copy();
+      await kind.redis().command('CONFIG', 'SET', setting, 1);
+      onTestFinished(() => kind.redis().command('CONFIG', 'SET', setting, 0));
+      travel(2 * MINUTE);
+      expect(await browser.who()).toBe(national.uuid);
+      if (setting !== 'maxmemory') return;
+      expect([(await browser.post('/auth/logout')).status, await kept.who()]).toEqual([303, 401]);
+      expect([(await other.copy().post('/auth/logout-everywhere')).status, await other.who()]).toEqual([
+        303, 401,
+      ]);
+    },
+  );
+});
