@@ -34,7 +34,7 @@ export function cautionsFor({ auth, trustProxy, services, metricsPort }: Config,
     ]),
     [
       base.protocol === 'https:' && !trustProxy,
-      'BASE_URL is HTTPS but TRUST_PROXY is off, so nobody can sign in. Set TRUST_PROXY to the number of proxies.',
+      'BASE_URL is HTTPS but TRUST_PROXY is off, so nobody can sign in. Set TRUST_PROXY to the number of proxies; in your own app, Express\'s "trust proxy".',
     ],
     [
       trustProxy === true,
