@@ -1,0 +1,39 @@
+import { promisify } from 'node:util';
+import express, { type Router } from 'express';
+import type { Database } from './database.js';
+import { checkPassword } from './passwords.js';
+
+declare module 'express-session' {
+  interface SessionData {
+    /** Set by the password login only. */
+    accountId: number;
+  }
+}
+
+/** The login that the portal had before UAE PASS. It has a page of its own, and knows nothing of linking. */
+export function passwordLogin(db: Database): Router {
+  const router = express.Router();
+
+  router.get('/login', (_req, res) => res.render('login', { username: '', wrong: false }));
+
+  router.post('/login', express.urlencoded({ limit: '16kb' }), async (req, res) => {
+    const form = { ...req.body } as Record<string, unknown>;
+    const username = typeof form.username === 'string' ? form.username.trim() : '';
+    const password = typeof form.password === 'string' ? form.password : '';
+    const account = await checkPassword(db, { username, password });
+    if (!account) return res.status(400).render('login', { username, wrong: true });
+
+    // A new session id, so that one planted in this browser beforehand is worth nothing.
+    await promisify(req.session.regenerate.bind(req.session))();
+    req.session.accountId = account.id;
+    await promisify(req.session.save.bind(req.session))();
+    res.redirect(303, '/account');
+  });
+
+  router.post('/logout', async (req, res) => {
+    await promisify(req.session.destroy.bind(req.session))();
+    res.redirect(303, '/');
+  });
+
+  return router;
+}
