@@ -28,14 +28,17 @@ const ERRORS = {
   client_rejected: [503, 'Check the client id and secret, and that they were issued for this environment.'],
   request_rejected: [
     503,
-    'Try another tokenRequest style (UAEPASS_TOKEN_REQUEST), and check that the client is approved for the scope.',
+    'Try another tokenRequest style (UAEPASS_TOKEN_REQUEST), or ask only for a scope that the client is approved for (UAEPASS_SCOPE).',
   ],
   code_rejected: [
     400,
     'A code works once, for 10 seconds. If this always happens, check the registered redirect URI, or try pkce: false (UAEPASS_PKCE).',
   ],
   profile_invalid: [403, 'Ask UAE PASS to release uuid and userType to this client.'],
-  cancelled: [400, 'Nothing to change: the person stopped at UAE PASS.'],
+  cancelled: [
+    400,
+    'Nothing to change: the person stopped at UAE PASS. If every sign-in ends so, try pkce: false (UAEPASS_PKCE).',
+  ],
   attempt_expired: [400, 'The attempt was too old or already used, or its cookie was blocked or damaged.'],
   invalid_callback: [400, 'The callback needs one state, and one code or error.'],
   sign_in_required: [401, 'Send the browser to the login route: /auth/login, unless authPath is set.'],
@@ -59,7 +62,10 @@ const ERRORS = {
   face_not_eligible: [403, 'Face confirmation needs SOP2 or above, with an Emirates ID, mobile or email.'],
   face_cancelled: [400, 'Nothing to change: the person stopped the face check.'],
   face_failed: [403, 'UAE PASS did not accept the face. If this always happens, check the face client.'],
-  face_mismatch: [403, 'The person who came back from UAE PASS is not the person signed in.'],
+  face_mismatch: [
+    403,
+    'The person who came back from UAE PASS is not the person signed in. If every face check ends so, try faceMatch (UAEPASS_FACE_MATCH).',
+  ],
   confirmation_expired: [
     403,
     'The person has 5 minutes at UAE PASS. A passed check then works once, within 60 s, for one action in one session.',

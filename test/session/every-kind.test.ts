@@ -195,7 +195,7 @@ forEachKind((kind) => {
     await browser.get('/open');
     const ask = (origin) =>
       host.auth.signInOf({ ...upgrade(browser, origin), ...(kind.hosts && { session: opened }) });
-    const ours = kind.redis ? 'http://127.0.0.1:3000' : host.url;
+    const ours = kind.options().baseUrl ?? host.url;
     for (const origin of [ours, 'http://127.0.0.1:1', undefined]) {
       expect(await ask(origin)).toMatchObject({
         user: { uuid: national.uuid },
@@ -217,7 +217,7 @@ forEachKind((kind) => {
     expect(await ask()).toBeUndefined();
   });
 
-  if (!kind.redis) return;
+  if (!kind.redis && !kind.hosts) return;
 
   it.each([
     ['sessionMaxMinutes is lowered', { sessionMaxMinutes: 15 }],
@@ -243,6 +243,8 @@ forEachKind((kind) => {
     travel(15 * MINUTE);
     expect(await browser.at(after.url).who()).toBe(401);
   });
+
+  if (!kind.redis) return;
 
   it('keeps the mark of endSessions for as long as any session can last, whoever made it', async () => {
     await (await start()).auth.endSessions(national.uuid);

@@ -63,5 +63,5 @@ export const OTHER_ANSWERS = [
   ['a cancel has an unknown name', { cancel: { error: 'user_left', state: true } }],
   ['sign-out does not come back', { logoutReturns: false }],
   ['introspection is off', { introspection: false }],
-  ['uuid differs under the face client', { faceSameUuid: false }],
+  ['uuid differs under the face client', { faceSameUuid: false }, 'UAEPASS_FACE_MATCH=emirates-id'],
 ];

@@ -42,6 +42,7 @@ export const AUTH = {
   nationalsOnly: ['UAEPASS_NATIONALS_ONLY', yesOrNo],
   faceClientId: ['UAEPASS_FACE_CLIENT_ID'],
   faceClientSecret: ['UAEPASS_FACE_CLIENT_SECRET'],
+  faceMatch: ['UAEPASS_FACE_MATCH', lower],
   sessionIdleMinutes: ['SESSION_IDLE_MINUTES', number],
   sessionMaxMinutes: ['SESSION_MAX_MINUTES', number],
   maxSessions: ['MAX_SESSIONS', number],

@@ -1,7 +1,9 @@
 import { UaePassError } from '../../protocol/error.js';
+import type { User } from '../../protocol/user.js';
 import { lasting } from '../http/attempts.js';
 import { redirect } from '../http/reply.js';
 import type { Visit } from '../request/visit.js';
+import type { Settings } from '../setup/settings.js';
 import { redeem } from '../trip/redeem.js';
 import type { Trip } from '../trip/trip.js';
 import { type Confirmed, FACE_STATE, type FaceAttempt } from './attempts.js';
@@ -25,11 +27,7 @@ async function finishFaceCheck(visit: Visit, attempt: FaceAttempt): Promise<void
   const { user } = await redeem(visit, runtime.faceClient, attempt).catch((error: unknown) => {
     throw error instanceof UaePassError ? faceError(error) : error;
   });
-  // uuid is never empty, so two missing values cannot match.
-  if (
-    user.uuid !== signIn.user.uuid ||
-    (signIn.user.emiratesId && user.emiratesId !== signIn.user.emiratesId)
-  ) {
+  if (!isSamePerson(signIn.user, user, runtime.settings.faceMatch)) {
     throw new UaePassError('face_mismatch', 'The face belongs to another person.');
   }
 
@@ -48,6 +46,12 @@ async function finishFaceCheck(visit: Visit, attempt: FaceAttempt): Promise<void
   const target = new URL(attempt.returnTo, runtime.origin);
   target.searchParams.set('confirmation', state);
   redirect(res, target.pathname + target.search + target.hash);
+}
+
+function isSamePerson(signedIn: User, face: User, by: Settings['faceMatch']): boolean {
+  if (signedIn.emiratesId && face.emiratesId !== signedIn.emiratesId) return false;
+  // uuid is never empty, so two missing values cannot match.
+  return face.uuid === signedIn.uuid || (by === 'emirates-id' && signedIn.emiratesId !== undefined);
 }
 
 /** The errors for a cancelled and a failed scan are undocumented: what is not a known cancel is a failure. */

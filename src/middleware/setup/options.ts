@@ -27,6 +27,8 @@ export interface UaePassOptions extends ProviderOptions, EntryRules {
   /** The client that UAE PASS issued for face confirmation. */
   faceClientId?: string;
   faceClientSecret?: string;
+  /** Default `uuid`. Set `emirates-id` only if the face client sees another `uuid`; visitors then cannot confirm. */
+  faceMatch?: 'uuid' | 'emirates-id';
   /** Default 30. */
   sessionIdleMinutes?: number;
   /** By default a session ends when its token expires, which is after an hour. */

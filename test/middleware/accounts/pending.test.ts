@@ -212,7 +212,7 @@ forEachKind((kind) => {
     expect(await accountOf(browser)).toBe(1);
   });
 
-  if (!kind.redis) return;
+  if (!kind.redis && !kind.hosts) return;
 
   it('signs nobody in by a session from before accounts was set', async () => {
     const options = kind.options();
@@ -232,6 +232,8 @@ forEachKind((kind) => {
     await after.simulator.signIn(browser);
     expect(await accountOf(browser)).toBe(1);
   });
+
+  if (!kind.redis) return;
 
   it('honours no pending person under rules that have been tightened since', async () => {
     const options = kind.options();

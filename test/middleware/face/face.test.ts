@@ -66,6 +66,16 @@ it.each([
   expect([status, host.lastCode(), host.done]).toEqual([403, 'face_mismatch', []]);
 });
 
+it.each([
+  ['another uuid with the same Emirates ID', 'national', { ...national, uuid: 'other' }, 200],
+  ['another Emirates ID', 'national', { ...national, idn: '784190000000099' }, 403],
+  ['another visitor, when neither has one', 'visitor', { ...visitor, uuid: 'other' }, 403],
+])("under faceMatch 'emirates-id', judges %s", async (_title, person, face, status) => {
+  const { host, browser } = await signedIn(person, { faceMatch: 'emirates-id' });
+  host.simulator.answer('/userinfo', json(200, face));
+  expect((await host.simulator.confirmWithFace(browser, await browser.post('/pay'))).status).toBe(status);
+});
+
 it.each(['unverified', 'unverified-visitor'])('refuses %s before the redirect', async (person) => {
   const { host, browser } = await signedIn(person);
   const { status, headers } = await browser.post('/pay');

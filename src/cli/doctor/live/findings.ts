@@ -69,7 +69,7 @@ export function findingsOf(run: Run): Finding[] {
     ask(
       'faceSameUuid',
       'Same uuid under the face client',
-      `Every face check will be refused as a mismatch. ${NO_SETTING}`,
+      'Set UAEPASS_FACE_MATCH=emirates-id and note that visitors, who have none, then cannot confirm by face.',
     ),
   ];
 }

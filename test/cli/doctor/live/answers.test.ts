@@ -64,7 +64,12 @@ describe('against the simulator', () => {
     const { report, table, pages } = await checkSimulator({ like });
     expect(report).toEqual({ ...report, ...USUAL, ...like });
     expect(pages[1].text).toMatch(/step 1 of 7, round 2[^]*invalid_scope/);
-    expect(table.match(/UAEPASS_\w+/g)).toEqual(['UAEPASS_TOKEN_REQUEST', 'UAEPASS_PKCE', 'UAEPASS_SCOPE']);
+    expect(table.match(/UAEPASS_\w+/g)).toEqual([
+      'UAEPASS_TOKEN_REQUEST',
+      'UAEPASS_PKCE',
+      'UAEPASS_SCOPE',
+      'UAEPASS_FACE_MATCH',
+    ]);
   });
 
   it('names a setting that an app which bars visitors can take, when their scope is refused', async () => {
