@@ -65,8 +65,9 @@ export function uaePass(options: UaePassOptions): UaePass {
   const routeNameOf = routeNamer(basePath, runtime.bounds);
 
   const middleware = guard(async (req, res, next) => {
-    // Mounted on a socket server, there is no response to give.
-    if (typeof res.status !== 'function') {
+    // Mounted on a socket server, there is no response to give. Under createServer(), socket.io's polls have
+    // Express's methods, but its router has not seen them.
+    if (typeof res.status !== 'function' || !req.originalUrl) {
       Object.assign(req, { uaePass: { ...(await controls.signInOf(req)) } });
       return next();
     }
