@@ -7,6 +7,7 @@ import type { Visit } from '../request/visit.js';
 
 const OWED_COOKIE = 'owed';
 const OWED_SECONDS = 24 * 3600;
+const TURBO_STREAM = 'text/vnd.turbo-stream.html';
 
 /**
  * Answers a POST by sending the browser to UAE PASS. A script cannot follow a redirect there, so it is told the URL,
@@ -16,7 +17,11 @@ const OWED_SECONDS = 24 * 3600;
 export function leaveForUaePass(visit: Visit, url: string, field: 'logoutUrl' | 'url'): void {
   const { runtime, req, res } = visit;
   if (req.headers['hx-request']) res.set('HX-Redirect', url).end();
-  else if (asksForUrl(req)) res.json({ [field]: url });
+  else if (isTurboForm(req)) {
+    const refresh = markup`<meta http-equiv="refresh" content="0; url=${url}">`;
+    const stream = markup`<turbo-stream action="append" targets="head"><template>${refresh}</template></turbo-stream>`;
+    res.type(TURBO_STREAM).send(stream.text);
+  } else if (asksForUrl(req)) res.json({ [field]: url });
   else if (!isNavigation(req) || req.method === 'GET' || allowsRedirect(visit)) redirect(res, url);
   else {
     const language = languageOf(visit);
@@ -29,7 +34,7 @@ export function leaveForUaePass(visit: Visit, url: string, field: 'logoutUrl' | 
 /** Sends the browser to UAE PASS to sign out there. If a script will swallow the redirect, that is left owing. */
 export function leaveToSignOut(visit: Visit): void {
   const { runtime, req, res } = visit;
-  if (isBrowserScript(req) && !asksForUrl(req) && !req.headers['hx-request']) {
+  if (isBrowserScript(req) && !asksForUrl(req) && !req.headers['hx-request'] && !isTurboForm(req)) {
     runtime.cookies.set(res, OWED_COOKIE, '1', OWED_SECONDS);
   } else if (owesSignOut(visit)) runtime.cookies.clear(res, OWED_COOKIE);
   leaveForUaePass(visit, runtime.logoutUrl, 'logoutUrl');
@@ -38,6 +43,11 @@ export function leaveToSignOut(visit: Visit): void {
 /** The last person signed out here but not at UAE PASS, which would let the next one in as them. */
 export function owesSignOut({ runtime, req }: Visit): boolean {
   return runtime.cookies.get(req, OWED_COOKIE) === '1';
+}
+
+/** Turbo has no header for leaving the site, but a stream can add to the page's head, under any policy. */
+function isTurboForm(req: Request): boolean {
+  return req.headers.accept?.includes(TURBO_STREAM) ?? false;
 }
 
 function asksForUrl(req: Request): boolean {
