@@ -1,5 +1,4 @@
 import { randomBytes } from 'node:crypto';
-import { LRUCache } from 'lru-cache';
 import { type OnCall, timed } from '../base/call-event.js';
 import { RedisConnection, type Send } from '../base/redis/connection.js';
 import type { Layout } from '../base/redis/layout.js';
@@ -9,12 +8,10 @@ import { UaePassError } from '../protocol/error.js';
 import { openRecord, sealRecord } from './record-format.js';
 import { type Records, type SessionRecord, SESSIONS_PER_PERSON } from './records.js';
 import { drawName, keysFor } from './redis/keys.js';
+import { Opened, OpenedRecords } from './redis/opened-records.js';
 import { endAll, listedIn, makeRoom, REPLICATED, storeListed } from './redis/person-list.js';
 import { inspectRedis, type RedisReport, requireReady } from './redis/readiness.js';
 import { COUNT, MARK, UPDATE } from './redis/scripts.js';
-
-/** About 4,000 records. */
-const MAX_OPENED_BYTES = 8 * 1024 * 1024;
 
 export interface RedisRecords extends Records {
   /** What `doctor` reports. */
@@ -58,13 +55,7 @@ export function redisRecords(options: {
       return send(key, script(source, key, ...values), how);
     });
 
-  // Redis is still asked on every request. This only saves opening the very same bytes again.
-  const opened = new LRUCache<string, { key: string; sealed: string; record: SessionRecord }>({
-    maxSize: MAX_OPENED_BYTES,
-    sizeCalculation: ({ sealed }) => sealed.length,
-  });
-
-  const sealedAs = new WeakMap<SessionRecord, string>();
+  const opened = new OpenedRecords();
 
   return {
     newId(uuid) {
@@ -77,11 +68,11 @@ export function redisRecords(options: {
       const known = opened.get(id);
       const key = known?.key ?? keys.session(id);
       const sealed = await run('read', (send) => send(key, ['GET', key]));
-      if (known && known.sealed === sealed) return known.record;
+      if (known && known.sealed === sealed) return known as SessionRecord;
       const record = openRecord(sealer, sealed, key);
-      if (record) sealedAs.set(record, sealed as string);
-      opened.set(id, record && { key, sealed: sealed as string, record });
-      return record;
+      const fresh = record && new Opened(record, key, sealed as string);
+      opened.offer(id, fresh);
+      return fresh as SessionRecord | undefined;
     },
     async create(id, record, ttlMs) {
       const key = keys.session(id);
@@ -102,8 +93,8 @@ export function redisRecords(options: {
     },
     async update(id, record, ttlMs, ifStill) {
       const key = keys.session(id);
-      const expected = ifStill ? (sealedAs.get(ifStill) ?? 'unknown') : '';
-      const words = script(UPDATE, key, sealRecord(sealer, record, key), ttlMs, expected);
+      if (ifStill && !(ifStill instanceof Opened)) return false;
+      const words = script(UPDATE, key, sealRecord(sealer, record, key), ttlMs, ifStill?.sealed ?? '');
       return (await run('write', (send) => send(key, words))) === 1;
     },
     async remove(id) {

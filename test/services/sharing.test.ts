@@ -6,7 +6,7 @@ import { runCli } from '../support/cli.js';
 import { describeWith } from '../support/programs.js';
 import { startService } from '../support/services.js';
 import { gate, json, testSimulator } from '../support/simulator.js';
-import { testRedis } from '../support/test-redis.js';
+import { middlebox, testRedis } from '../support/test-redis.js';
 
 it('loads without Express', async () => {
   const script = `
@@ -107,6 +107,35 @@ describeWith('redis-server', 'a token shared through Redis', () => {
     leaving.close();
     mock.onToken = undefined;
     expect(await client().token()).toBe('token-1');
+  });
+
+  it('is asked for at once by the one whose lock was taken as its connection was reset', async () => {
+    const { redis, client, mock } = await startShared();
+    const box = await middlebox(redis.port);
+    box.resetAt('EVAL');
+    const first = await client({ redisUrl: box.url }).token();
+    const scripts = Number(/cmdstat_eval:calls=(\d+)/.exec(await redis.command('INFO', 'commandstats'))[1]);
+    expect([first, await client().token(), mock.issued, box.resets]).toEqual(['token-1', 'token-1', 1, 1]);
+    // Waiting for its own lock to lapse would take dozens of looks.
+    expect(scripts).toBeLessThan(12);
+  });
+
+  it('is saved on the new primary when the old one behind the address turns replica', async () => {
+    const [{ redis, client, mock }, successor] = [await startShared(), await testRedis()];
+    const box = await middlebox(redis.port);
+    const service = client({ redisUrl: box.url });
+    await service.token();
+    await redis.command('REPLICAOF', '127.0.0.1', successor.port);
+    [box.port, mock.revoked] = [successor.port, 1];
+    await service.fetch('/a');
+    expect([await client({ redisUrl: successor.url }).token(), mock.issued]).toEqual(['token-2', 2]);
+  });
+
+  it('is still handed on by a full Redis', async () => {
+    const { redis, client, mock } = await startShared();
+    await client().token();
+    await redis.command('CONFIG', 'SET', 'maxmemory', 1);
+    expect([await client().token(), mock.issued]).toEqual(['token-1', 1]);
   });
 
   it.each(['kill', 'freeze'])('still works, with one warning, after Redis gets a %s', async (how) => {

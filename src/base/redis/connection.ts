@@ -52,21 +52,13 @@ export class RedisConnection {
       const work = topology.layout
         ? commands(send, topology.layout)
         : firstLayout(topology, call).then((layout) => commands(send, layout));
-      work.then(
-        (result) => {
-          // The timer stays for commands that the caller left behind, so that a silent server is still dropped.
-          if (call.waitingOn.length === 0) end();
-          resolve(result);
-        },
-        (error: unknown) => {
-          if (call.waitingOn.length === 0) end();
-          reject(unavailable(error));
-        },
-      );
-      function end(): void {
-        call.over = true;
-        clearTimeout(timer);
-      }
+      const finish = (): void => {
+        call.over ||= call.waitingOn.length === 0;
+        // It stays for commands that the caller left behind, so that a silent server is still dropped.
+        if (call.over) clearTimeout(timer);
+        else timer.unref();
+      };
+      work.then(resolve, (error: unknown) => reject(unavailable(error))).finally(finish);
     });
   }
 
