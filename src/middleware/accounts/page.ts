@@ -45,18 +45,18 @@ export function sendAccountPage(visit: Visit, pending: PendingLink, mistake?: Mi
 <input type="hidden" name="person" value="${tagOf(pending)}">${fields}
 <div class="actions"><button class="button${quiet && ' quiet'}">${submit}</button></div></form>`,
   };
-  const section = (heading: string, content: Html): Html =>
-    both ? markup`<section><h2>${heading}</h2>${content}</section>` : content;
+  const section = (id: string, heading: string, content: Html): Html =>
+    both ? markup`<section id="${id}"><h2>${heading}</h2>${content}</section>` : content;
   const name = user.name[language] ?? user.name.en ?? user.name.ar;
 
   const body = markup`${name && markup`<p class="note">${text.confirmedAs} <strong><bdi>${name}</bdi></strong></p>`}
 ${mistake && markup`<p class="error" id="problem" role="alert">${text[mistake.problem]}</p>`}
-${both && markup`<p>${text.linkOrCreateMessage}</p>`}
+${both && markup`<p>${text.linkOrCreateMessage}</p><p><a href="#create">${text.createHeading}</a></p>`}
 ${choose && choiceForm(parts, pending.choices, mistake)}
-${link && section(text.linkHeading, credentialsForm(parts, mistake))}
-${create && section(text.createHeading, signUpForm(parts, { user, name, quiet: both }))}
+${link && section('link', text.linkHeading, credentialsForm(parts, mistake))}
+${create && section('create', text.createHeading, signUpForm(parts, { user, name, quiet: both }))}
 <div class="end"><p class="note">${text.giveUpMessage}</p>
-<div class="actions">${actionButton({ label: text.giveUp, href: `${paths.auth}/logout`, method: 'post' }, false)}</div></div>`;
+${actionButton({ label: text.giveUp, href: `${paths.auth}/logout`, method: 'post' }, false)}</div>`;
 
   sendPage(visit, {
     language,
@@ -67,12 +67,17 @@ ${create && section(text.createHeading, signUpForm(parts, { user, name, quiet: b
   });
 }
 
+/** A mistake in one field is said again there, since its colour alone would not tell everyone. */
+function beside(text: Messages, mistake: Mistake | undefined, problem: Mistake['problem']): Html | false {
+  return mistake?.problem === problem && markup`<p class="field-error">${text[problem]}</p>`;
+}
+
 function choiceForm({ text, form }: Parts, choices: readonly AccountChoice[], mistake?: Mistake): Html {
   const options = choices.map(
     ({ id, label }) =>
       markup`<label class="choice"><input type="radio" name="account" value="${String(id)}" required><bdi>${label}</bdi></label>`,
   );
-  const fields = markup`<fieldset${mistake && markup` aria-describedby="problem"`}><legend>${text.chooseLegend}</legend>${options}</fieldset>`;
+  const fields = markup`<fieldset${mistake && markup` aria-describedby="problem"`}><legend>${text.chooseLegend}</legend>${beside(text, mistake, 'noChoice')}${options}</fieldset>`;
   return markup`<p>${text.chooseMessage}</p>${form('choose', fields, text.chooseButton)}`;
 }
 
@@ -83,9 +88,9 @@ function credentialsForm({ text, form }: Parts, mistake?: Mistake): Html {
     problem !== fine &&
     problem !== 'tooManyGuesses' &&
     markup` aria-invalid="true" aria-describedby="problem"`;
-  const fields = markup`<label for="username">${text.username}</label>
+  const fields = markup`<label for="username">${text.username}</label>${beside(text, mistake, 'noUsername')}
 <input id="username" name="username" value="${username}" dir="auto" autocomplete="username" autocapitalize="none" spellcheck="false" required${marked('noPassword')}>
-<label for="password">${text.password}</label>
+<label for="password">${text.password}</label>${beside(text, mistake, 'noPassword')}
 <input id="password" name="password" type="password" dir="auto" autocomplete="current-password" required${marked('noUsername')}>`;
   return markup`<p>${text.linkMessage}</p>${form('link', fields, text.linkButton)}`;
 }

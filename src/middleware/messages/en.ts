@@ -53,7 +53,7 @@ export const en = {
   notRegisteredMessage:
     'Your UAE PASS account is not registered with {service}. Contact them to register, or sign out and use another account.',
 
-  confirmedAs: 'UAE PASS has signed you in as',
+  confirmedAs: 'You are using UAE PASS as',
   chooseTitle: 'Choose your account',
   chooseMessage:
     'More than one account at {service} matches your details. The one that you choose will open whenever you sign in with UAE PASS.',
@@ -89,7 +89,7 @@ export const en = {
   tooManyGuesses: 'There have been too many wrong tries. Wait an hour, then try again.',
   accountTakenTitle: 'That account is linked to another UAE PASS',
   accountTakenMessage:
-    'Nothing was changed. If the account is yours, ask {service} to unlink it, and give them the reference below.',
+    'Someone has already linked the account that you asked for, or that matches your details. Nothing was changed. If it is yours, ask {service} to unlink it, and give them the reference below.',
   alreadyLinkedTitle: 'Your UAE PASS is linked to another account',
   alreadyLinkedMessage:
     'Nothing was changed. Sign in to open the account that is linked. To link a different one, ask {service} to unlink it first.',

@@ -59,8 +59,16 @@ export function actionButton({ label, href, method }: PageAction, main: boolean)
 /** The refusal page for a host that has no `onError`. */
 export function sendProblemPage(visit: Visit, page: ProblemPage): void {
   const { language, title, message, actions, reference, diagnosis, translation } = page;
+  const { messages, settings } = visit.runtime;
+  const logo = settings.logoUrl && markup`<img src="${settings.logoUrl}" alt="">`;
+  // UAE PASS prescribes the look of a button that bears its words.
+  const buttons = actions.map((action, index) =>
+    action.label === messages[language].signIn && action.method === 'get'
+      ? markup`<a class="button uaepass" href="${action.href}">${logo}${action.label}</a>`
+      : actionButton(action, index === 0),
+  );
   const body = markup`<p>${message}</p>
-<div class="actions">${actions.map((action, index) => actionButton(action, index === 0))}</div>
+<div class="actions">${buttons}</div>
 <p class="note end">${reference.label}: <bdi>${reference.value}</bdi></p>
 ${diagnosis && markup`<details><summary>${diagnosis.label}</summary><p lang="en" dir="ltr">${diagnosis.value}</p></details>`}`;
   sendPage(visit, { language, title, translation: translation.href, body });
