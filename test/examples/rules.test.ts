@@ -106,6 +106,13 @@ describe('the password login', () => {
     });
   });
 
+  it('takes thirty tries a minute from an address', async () => {
+    const browser = (await startPortal('1.2.3')).browser();
+    // Oversized, so that none costs a hash.
+    await Promise.all(Array.from({ length: 30 }, () => browser.post('/login', 'x'.repeat(20_000))));
+    expect((await browser.post('/login', credentials('basic'))).status).toBe(429);
+  });
+
   it('shares one lockout with linking, which ends', async () => {
     const { db, signIn, browser } = await startPortal('1.1.2');
     await db.query('UPDATE accounts SET tries = 9, tries_end = :end', { end: Date.now() + 600_000 });

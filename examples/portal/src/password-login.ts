@@ -1,5 +1,6 @@
 import { promisify } from 'node:util';
 import express, { type Router } from 'express';
+import { rateLimit } from 'express-rate-limit';
 import type { Database } from './database.js';
 import { checkPassword } from './passwords.js';
 
@@ -16,7 +17,10 @@ export function passwordLogin(db: Database): Router {
 
   router.get('/login', (_req, res) => res.render('login', { username: '', wrong: false }));
 
-  router.post('/login', express.urlencoded({ limit: '16kb' }), async (req, res) => {
+  // The lockout guards one account. This slows someone who tries a password on many.
+  const limit = rateLimit({ limit: 30, handler: (_req, res) => res.status(429).render('problem') });
+
+  router.post('/login', limit, express.urlencoded({ limit: '16kb' }), async (req, res) => {
     const form = { ...req.body } as Record<string, unknown>;
     const username = typeof form.username === 'string' ? form.username.trim() : '';
     const password = typeof form.password === 'string' ? form.password : '';
