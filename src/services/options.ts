@@ -2,13 +2,13 @@ import { z } from 'zod';
 import type { OnCall } from '../base/call-event.js';
 import { redisUrl } from '../base/redis/address.js';
 import {
+  credential,
   hook,
   listProblems,
   problemsOf,
   secrets,
   serverUrl,
   type SettingProblem,
-  text,
   wholeNumber,
 } from '../base/setting-checks.js';
 import { ServiceError } from './error.js';
@@ -34,8 +34,8 @@ export interface ServiceOptions {
 
 const common = z.strictObject({
   baseUrl: serverUrl.transform((url) => new URL(url).href.replace(/\/+$/, '')),
-  clientId: text,
-  clientSecret: text,
+  clientId: credential,
+  clientSecret: credential,
   tokenUrl: serverUrl.optional(),
   timeoutMs: wholeNumber(1, 600_000).default(10_000),
   redisUrl: redisUrl.optional(),
