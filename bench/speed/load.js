@@ -35,6 +35,7 @@ export async function signIn(server, provider, count) {
       cookie: cookiesOf(landed),
       payload: payloadOf(person),
       email: person.email,
+      uuid: person.uuid,
     };
   });
 }
@@ -44,12 +45,11 @@ export function visit(server, path, { among = server.sessions.length, ...limit }
   const { sessions } = server;
   return drive(server, limit, async (connection) => {
     server.cursor = (server.cursor + 7919) % among;
-    const { cookie, payload, email } = sessions[server.cursor];
+    const { cookie, payload, email, uuid } = sessions[server.cursor];
     const reply = await connection.send(path, cookie);
-    check(
-      reply.status === 200 && (path === '/api/me' ? reply.body === payload : reply.body.includes(email)),
-      reply,
-    );
+    const theirs =
+      path === '/api/me' ? reply.body === payload : reply.body.includes(email) || reply.head.includes(uuid);
+    check(reply.status === 200 && theirs, reply);
   });
 }
 

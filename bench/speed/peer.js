@@ -1,8 +1,8 @@
 // The servers that the product is compared with. Each runs helmet, and answers /api/me with the same JSON.
-import { createServer } from 'node:http';
+import * as http from 'node:http';
 import express from 'express';
 import helmet from 'helmet';
-import { createExpressServer } from '../../dist/cli/serve/express-server.js';
+import { createServer, requireSignIn, uaePass } from '../../dist/index.js';
 import { parseUser } from '../../dist/protocol/user.js';
 import { personNumber } from '../support/people.js';
 
@@ -73,17 +73,28 @@ async function withOpenIdConnect() {
   app.get('/api/me', requiresAuth(), (req, res) => res.json(req.oidc.user.profile));
 }
 
+/** The README's example. Its audit events go nowhere, as they do by default. */
+function readme() {
+  app.use(
+    uaePass({
+      baseUrl: BASE_URL,
+      environment: 'simulator',
+      providerUrl: UAEPASS_URL,
+      clientId,
+      clientSecret,
+      rateLimit: 1e9,
+    }),
+  );
+  app.get('/api/me', requireSignIn({ minLevel: 'SOP2' }), (req, res) => res.json(req.uaePass.user));
+}
+
 function bare() {
   const user = parseUser(personNumber(0));
   app.get('/api/me', (_req, res) => res.json(user));
 }
 
-await { passport: withPassport, 'express-openid-connect': withOpenIdConnect, bare }[process.argv[2]]();
-const options = { keepAliveTimeout: 65_000 };
-if (process.env.TUNED) {
-  const { server, mount } = createExpressServer(options);
-  mount(app);
-  server.listen(PORT, '127.0.0.1');
-} else {
-  createServer(options, app).listen(PORT, '127.0.0.1');
-}
+await { passport: withPassport, 'express-openid-connect': withOpenIdConnect, readme, bare }[
+  process.argv[2]
+]();
+const server = process.env.STOCK ? http.createServer({ keepAliveTimeout: 65_000 }, app) : createServer(app);
+server.listen(PORT, '127.0.0.1');

@@ -1,10 +1,12 @@
 // npm run bench [-- part ...]. The method is in docs/performance.md.
+import { execFileSync } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { cpus } from 'node:os';
 import { startSimulator } from '../../dist/simulator/index.js';
 import { startRedis } from '../../test/support/redis.js';
 import { payloadOf, personNumber } from '../support/people.js';
 import { PEER, pinLoad, PRODUCT, startServer } from '../support/processes.js';
+import { startNginx } from './nginx.js';
 import { startIssuer } from './issuer.js';
 import { check, drive, interleave, signIn, spread, visit } from './load.js';
 
@@ -21,13 +23,14 @@ const ENV = {
   // All the load comes from one address. The limiter still runs.
   RATE_LIMIT: 1_000_000_000,
 };
-/** Gives a peer the product's own HTTP server, so that only the guards differ. */
-const TUNED = { TUNED: 'true' };
+/** Every peer runs on `createServer`, so that only the guards differ, unless it is given Node's own server. */
+const STOCK = { STOCK: 'true' };
+const COMMANDS = { [OURS]: PRODUCT, gateway: [PRODUCT[0], 'gateway'] };
 let running = [];
 
 async function start(name, { people = 0, env } = {}) {
   const server = {
-    ...(await startServer(name === OURS ? PRODUCT : [PEER, name], { env: { ...ENV, ...env } })),
+    ...(await startServer(COMMANDS[name] ?? [PEER, name], { env: { ...ENV, ...env } })),
     sessions: [],
     cursor: 0,
   };
@@ -66,34 +69,43 @@ const PARTS = {
     await compare('GET /api/me, store in the process: requests a second', {
       [OURS]: asks(ours),
       Passport: asks(await start('passport', { people })),
-      'Passport, tuned server': asks(await start('passport', { people, env: TUNED })),
-      'express-openid-connect': asks(await start('express-openid-connect', { people })),
+      "The README's example": asks(await start('readme', { people })),
       'Bare Express with helmet': asks(await start('bare')),
-      'Bare Express with helmet, tuned server': asks(await start('bare', { env: TUNED })),
+      "Passport, on Node's own server": asks(await start('passport', { people, env: STOCK })),
+      'express-openid-connect': asks(await start('express-openid-connect', { people })),
       [`${OURS}, rendered /profile`]: asks(ours, '/profile'),
     });
   },
 
   async redis() {
-    const options = { people: 1000, env: await redisEnv() };
-    await compare('GET /api/me, on Redis: requests a second', {
-      [OURS]: asks(await start(OURS, options)),
-      [`${OURS}, 20,000 people`]: asks(await start(OURS, { ...options, people: 20_000 })),
-      Passport: asks(await start('passport', options)),
-      'Passport, tuned server': asks(
-        await start('passport', { ...options, env: { ...options.env, ...TUNED } }),
-      ),
-    });
+    for (const people of [1000, 20_000]) {
+      const options = { people, env: await redisEnv() };
+      await compare(`GET /api/me, on Redis, ${whole(people)} people in turn: requests a second`, {
+        [OURS]: asks(await start(OURS, options)),
+        Passport: asks(await start('passport', options)),
+      });
+    }
   },
 
   async 'sign-in'() {
     const entries = {
       [OURS]: signsIn(await start(OURS)),
       Passport: signsIn(await start('passport')),
-      'Passport, tuned server': signsIn(await start('passport', { env: TUNED })),
       [`${OURS} on Redis`]: signsIn(await start(OURS, { env: await redisEnv() })),
     };
     await compare("Whole sign-ins for each second of the server's CPU", entries, { figure: 'perCpuSecond' });
+  },
+
+  async gateway() {
+    const gateway = await start('gateway', { people: 1000 });
+    const nginx = await startNginx(gateway.port);
+    running.push(nginx.stop);
+    const entries = {
+      '/api/me': asks(await start(OURS, { people: 1000 })),
+      '/auth/check': asks(gateway, '/auth/check'),
+      'A page through nginx': asks({ ...gateway, port: nginx.port }, '/page'),
+    };
+    await compare("The gateway's check: requests a second", entries, { against: '/api/me' });
   },
 
   async scale() {
@@ -121,6 +133,23 @@ const PARTS = {
     }
     console.log(
       `\nHeap once warm, then after 100,000 and 200,000 anonymous /auth/login requests: ${heaps.join(', ')}`,
+    );
+  },
+
+  import() {
+    const script = `const times = [];
+      for (const name of ['express', './dist/index.js']) {
+        const started = performance.now();
+        await import(name);
+        times.push(performance.now() - started);
+      }
+      console.log(JSON.stringify(times));`;
+    const run = () => JSON.parse(execFileSync(process.execPath, ['--input-type=module', '-e', script]));
+    const runs = Array.from({ length: 2 * ROUNDS - 1 }, run);
+    const [express, ours] = [0, 1].map((index) => spread(runs.map((times) => times[index])).median);
+    const ratio = spread(runs.map(([first, second]) => second / first)).median;
+    console.log(
+      `\nImporting Express: ${whole(express)} ms. The middleware after it: ${whole(ours)} ms, or ${ratio.toFixed(2)} × that`,
     );
   },
 
