@@ -1,7 +1,10 @@
+import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { createClient } from '@libsql/client';
 import { describe, expect, it, onTestFinished } from 'vitest';
+import { openDatabase } from '../../examples/portal/src/database.js';
 import { SAMPLE_PASSWORD } from '../../examples/portal/src/samples.js';
+import { folderWith } from '../support/cli.js';
 import { visitor } from '../support/visitor.js';
 import { accountNumber, credentials, sampleDatabase, usePortal } from './portal.js';
 
@@ -132,6 +135,17 @@ describe('the database', () => {
     expect(new Set(hashes).size).toBe(6);
     expect(hashes.join()).not.toContain(SAMPLE_PASSWORD);
     await expect(db.query("UPDATE accounts SET uaepass_uuid = 'one'")).rejects.toThrow('UNIQUE');
+  });
+
+  it('opens a new file that another process is still making', async () => {
+    const file = join(folderWith(), 'portal.db');
+    const other = createClient({ url: pathToFileURL(file).href });
+    onTestFinished(() => other.close());
+    const lock = await other.transaction('write');
+    setImmediate(() => lock.rollback());
+    const db = await openDatabase(file, { busyMs: 20 });
+    onTestFinished(() => db.close());
+    expect((await other.execute('SELECT * FROM accounts')).rows).toEqual([]);
   });
 
   it('stores the write after one that found it locked', async () => {

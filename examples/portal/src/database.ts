@@ -1,5 +1,6 @@
 import { mkdirSync } from 'node:fs';
 import { dirname } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
 import { createClient, type InValue, LibsqlError } from '@libsql/client';
 
@@ -48,7 +49,13 @@ export async function openDatabase(file: string, { busyMs = 5000 } = {}): Promis
   mkdirSync(dirname(file), { recursive: true });
   // With WAL and a time to wait for the lock, several processes can share the file.
   const client = createClient({ url: pathToFileURL(file).href, timeout: busyMs });
-  await client.execute('PRAGMA journal_mode = WAL');
+  const useWal = (): Promise<unknown> => client.execute('PRAGMA journal_mode = WAL');
+  // This one does not wait for the lock, which another process holds if both are making the file.
+  await useWal().catch(async () => {
+    client.reconnect();
+    await setTimeout(500);
+    await useWal();
+  });
 
   const query: Database['query'] = async (sql, values = {}) => {
     const args = Object.fromEntries(Object.entries(values).map(([name, value]) => [name, value ?? null]));
