@@ -25,7 +25,7 @@ describeWith('chromium', 'the portal in Chromium', () => {
       text: { ...{ en, ar }[locale], ...MESSAGES[locale] },
       /** The simulator asks who it is only once the last person has signed out there. */
       async signIn(person) {
-        await page.goto(portal.url);
+        if (page.url() !== `${portal.url}/`) await page.goto(portal.url);
         await press(page, '.uaepass-button');
         await press(page, `[value=${person}]`);
       },
