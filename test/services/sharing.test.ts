@@ -12,6 +12,7 @@ it('loads without Express', async () => {
   const script = `
     import { createRequire } from 'node:module';
     await import('./dist/services/index.js');
+    await import('undici'); // To show that this way of looking sees what is loaded.
     console.log(Object.keys(createRequire(import.meta.url).cache).join('\\n'));`;
   const { stdout } = await promisify(execFile)(process.execPath, ['--input-type=module', '-e', script]);
   expect([/node_modules.undici/.test(stdout), /node_modules.express/.test(stdout)]).toEqual([true, false]);

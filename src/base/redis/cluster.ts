@@ -2,7 +2,9 @@ import { randomInt } from 'node:crypto';
 import { type Endpoint, nameOf } from './address.js';
 import { RedisUnavailable } from './failure.js';
 import { askInTurn, type Layout } from './layout.js';
-import { clientOptions, type Dialer } from './link.js';
+import { type Dialer, Link } from './link.js';
+
+const SLOTS = 16384;
 
 /** The slot of an ASCII key: the CRC-16 of its `{tag}`, or else of all of it. */
 export function slotOf(key: string): number {
@@ -13,13 +15,12 @@ export function slotOf(key: string): number {
     byte ^= byte >> 4;
     crc = ((crc << 8) ^ (byte << 12) ^ (byte << 5) ^ byte) & 0xffff;
   }
-  return crc % 16384;
+  return crc % SLOTS;
 }
 
 /**
- * Reads a Cluster's map with node-redis's cluster client. Commands do not go through that client: it looks for
- * a new primary only when the old one redirects it, which a dead one never does, and it cannot follow a write
- * with `WAIT`.
+ * Reads a Cluster's map. node-redis's `createCluster` is not used: it looks for a new primary only when the old
+ * one redirects it, which a dead one never does, and it cannot follow a write with `WAIT`.
  */
 export class ClusterFinder {
   readonly #dialer: Dialer;
@@ -48,23 +49,25 @@ export class ClusterFinder {
   }
 
   async #ask(node: Endpoint, signal: AbortSignal): Promise<Layout> {
-    const { library, address } = this.#dialer;
-    const rootNodes = [clientOptions(address, node, signal)];
-    const cluster = library.createCluster({ rootNodes, minimizeConnections: true, useReplicas: true });
-    await new Promise((resolve, reject) => void cluster.on('error', reject).connect().then(resolve, reject));
-
-    // A node that announces no host is reached at the one that was asked.
-    const endpointOf = ({ host, port }: Endpoint): Endpoint => ({ host: host || node.host, port });
-    const primaries = new Map(cluster.masters.map((master) => [master, endpointOf(master)]));
-    const [first] = primaries.values();
+    const link = new Link(this.#dialer, node, signal);
+    await link.ready;
+    const nodes = new Map<string, Endpoint>();
+    function endpointOf({ host, port }: Endpoint): Endpoint {
+      // A node that announces no host is reached at the one that was asked.
+      const endpoint = { host: host || node.host, port };
+      if (!nodes.has(nameOf(endpoint))) nodes.set(nameOf(endpoint), endpoint);
+      return nodes.get(nameOf(endpoint)) as Endpoint;
+    }
+    const owners = new Array<Endpoint | undefined>(SLOTS);
+    const primaries = new Set<Endpoint>();
+    for (const { from, to, master, replicas } of await link.client.clusterSlots()) {
+      owners.fill(endpointOf(master), from, to + 1);
+      primaries.add(endpointOf(master));
+      replicas.forEach(endpointOf);
+    }
+    const [first] = primaries;
     if (!first) throw new RedisUnavailable('CLUSTERDOWN');
-    const owners = cluster.slots.map(({ master }) => primaries.get(master));
-    this.#nodes = [...cluster.masters, ...cluster.replicas].map(endpointOf);
-    cluster.destroy();
-    return {
-      kind: 'cluster',
-      primaries: [...primaries.values()],
-      primaryOf: (key) => owners[slotOf(key)] ?? first,
-    };
+    this.#nodes = [...nodes.values()];
+    return { kind: 'cluster', primaries: [...primaries], primaryOf: (key) => owners[slotOf(key)] ?? first };
   }
 }

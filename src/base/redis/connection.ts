@@ -25,7 +25,9 @@ export class RedisConnection {
     const address = parseRedisUrl(url);
     if (!address) throw new RedisUnavailable('the URL cannot be read');
     // Loaded on demand: it is the slowest import, and most apps run without it.
-    this.#loading = import('redis').then((library) => (this.#topology = new Topology({ library, address })));
+    this.#loading = import('redis').then(
+      (library) => (this.#topology = new Topology({ address, model: library.createClient() })),
+    );
   }
 
   /** As last seen. It is unknown until the first command. */

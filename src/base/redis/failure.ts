@@ -8,8 +8,6 @@ const EXPLAINED = [
   [/^ERR SELECT is not allowed/, 'a Cluster has only database 0'],
   [/^ERR (AUTH|Client sent AUTH)/, 'the URL has a password, and the server has none'],
   [/^ERR max number of clients/, 'it has reached its limit of clients'],
-  [/^ERR No such master/, 'the sentinels know no primary of that name'],
-  [/^no valid master node/, 'the sentinels say that the primary is down'],
 ] as const;
 
 /** Redis begins its own errors with a word such as WRONGPASS, OOM or READONLY. A lost connection has none. */

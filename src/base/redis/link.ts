@@ -3,12 +3,11 @@ import { checkServerIdentity, type PeerCertificate } from 'node:tls';
 import type { RedisClientOptions, RedisClientType } from 'redis';
 import type { Endpoint, RedisAddress } from './address.js';
 
-export type Library = typeof import('redis');
-
 /** What it takes to open a connection. */
 export interface Dialer {
-  library: Library;
   address: RedisAddress;
+  /** Never connected. `createClient` builds a class with every command, which is slow; a duplicate shares one. */
+  model: RedisClientType;
 }
 
 export interface Command {
@@ -20,7 +19,7 @@ export interface Command {
 type ClientOptions = Pick<RedisClientOptions, 'socket' | 'username' | 'password' | 'disableOfflineQueue'>;
 
 /** A client that neither reconnects nor queues by itself, so that nothing is sent after its caller gave up. */
-export function clientOptions(address: RedisAddress, to: Endpoint, signal: AbortSignal): ClientOptions {
+function clientOptions(address: RedisAddress, to: Endpoint, signal: AbortSignal): ClientOptions {
   const { username, password, endpoints } = address;
   const socket = { host: to.host, port: to.port, reconnectStrategy: false as const, signal };
   // Servers announce each other by IP address, which a hosted certificate seldom holds: the URL's name will do.
@@ -49,13 +48,15 @@ export class Link {
   readonly openedAt = performance.now();
   readonly #abort = new AbortController();
 
-  constructor({ library, address }: Dialer, to: Endpoint) {
+  constructor({ model, address }: Dialer, to: Endpoint, until?: AbortSignal) {
     const options = clientOptions(address, to, this.#abort.signal);
-    this.client = library.createClient({ ...options, database: address.database });
+    this.client = model.duplicate({ ...options, database: address.database });
     this.client.on('error', () => undefined); // Each failure reaches the caller whose command it stopped.
     this.client.unref();
     this.ready = this.client.connect();
     this.ready.catch(() => undefined);
+    if (until?.aborted) this.close();
+    else until?.addEventListener('abort', () => this.close());
   }
 
   send(command: Command): Promise<unknown> {

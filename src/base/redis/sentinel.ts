@@ -1,7 +1,7 @@
 import type { Endpoint, RedisAddress } from './address.js';
-import { replyWord } from './failure.js';
+import { RedisUnavailable, replyWord } from './failure.js';
 import { askInTurn, type Layout, onePrimary } from './layout.js';
-import { clientOptions, type Dialer, Link } from './link.js';
+import { type Dialer, Link } from './link.js';
 
 interface Watch {
   sentinel: Endpoint;
@@ -11,9 +11,9 @@ interface Watch {
 }
 
 /**
- * Finds the primary with node-redis's sentinel client, and listens for news of another. Commands do not go
- * through that client: it holds them all while no sentinel answers, sends them again with no time limit, prints
- * its errors, and keeps the process alive.
+ * Asks the sentinels for the primary, and listens for news of another. node-redis's `createSentinel` is not used:
+ * it holds every command while no sentinel answers, prints its errors, keeps the process alive, and builds its
+ * client classes afresh for each search, which takes over 100 ms.
  */
 export class SentinelFinder {
   readonly #dialer: Dialer;
@@ -64,22 +64,12 @@ export class SentinelFinder {
     return watch;
   }
 
-  #ask(sentinel: Endpoint, address: RedisAddress, signal: AbortSignal): Promise<Endpoint> {
-    const options = clientOptions(address, sentinel, signal);
-    const client = this.#dialer.library.createSentinel({
-      name: address.primaryName ?? '',
-      sentinelRootNodes: [sentinel],
-      sentinelClientOptions: options,
-      // Only the address is wanted. The signal stops the client's own connection to it as that is opening.
-      nodeClientOptions: options,
-      maxCommandRediscovers: 0,
+  async #ask(sentinel: Endpoint, address: RedisAddress, signal: AbortSignal): Promise<Endpoint> {
+    const link = new Link({ ...this.#dialer, address }, sentinel, signal);
+    const found = await link.send({
+      words: ['SENTINEL', 'GET-MASTER-ADDR-BY-NAME', address.primaryName ?? ''],
     });
-    return new Promise((resolve, reject) => {
-      client.on('error', (error) => error instanceof Error && reject(error));
-      client.on('topology-change', ({ type, node }: { type: string; node: Endpoint }) => {
-        if (type === 'MASTER_CHANGE') resolve(node);
-      });
-      client.connect().catch(reject);
-    });
+    if (!Array.isArray(found)) throw new RedisUnavailable('the sentinels know no primary of that name');
+    return { host: String(found[0]), port: Number(found[1]) };
   }
 }
