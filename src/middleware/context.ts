@@ -41,7 +41,7 @@ export class Context extends VisitHolder implements UaePassContext {
     return person && person.tokenExpiresAt > Date.now() ? person.accessToken : undefined;
   }
 
-  get data(): unknown {
+  get data(): UaePassContext['data'] {
     return this.#person?.data;
   }
 

@@ -1,5 +1,5 @@
 import type { Request } from 'express';
-import session, { type CookieOptions, type SessionData } from 'express-session';
+import session, { type CookieOptions, type Session, type SessionData } from 'express-session';
 import type { Records, SessionRecord } from '../records.js';
 import type { SeatSettings } from '../seat.js';
 import { type SignIn, ttlOf } from '../sign-in.js';
@@ -75,7 +75,7 @@ export class RecordStore extends session.Store {
     else this.#records.read(id).then(give, done);
   }
 
-  override createSession(req: Request, data: Data): Request['session'] {
+  override createSession(req: Request, data: Data): Session & SessionData {
     return noteStored(super.createSession(req, data), data[STORED]);
   }
 
