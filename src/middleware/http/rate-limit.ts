@@ -1,6 +1,5 @@
 import type { ServerResponse } from 'node:http';
 import type { Request } from 'express';
-import { ipKeyGenerator } from 'express-rate-limit';
 import { LRUCache } from 'lru-cache';
 import { UaePassError } from '../../protocol/error.js';
 
@@ -44,8 +43,17 @@ export class RateLimit {
   }
 }
 
-/** What a request is counted under: its address, or its IPv6 network. */
+/**
+ * What a request is counted under: its address, or the /56 network that one IPv6 customer gets.
+ * express-rate-limit has this too, but takes a quarter as long to load as Express does.
+ */
 export function addressOf(req: Request): string {
   // Some balancers add the client's port, which would make each connection a new address.
-  return ipKeyGenerator((req.ip ?? '').replace(/^(?:([\d.]+)|\[(.+)\]):\d+$/, '$1$2'));
+  const address = (req.ip ?? '').replace(/^(?:([\d.]+)|\[(.+)\]):\d+$/, '$1$2').replace(/^::ffff:(?=\d+\.)|%.*/gi, '');
+  const ipv6 = address.includes(':') && URL.parse(`http://[${address}]`)?.hostname.slice(1, -1);
+  if (!ipv6) return address;
+  if (ipv6.startsWith('::')) return ipv6; // Loopback, or an IPv4 address in disguise.
+  const zeros = ':0'.repeat(8 - ipv6.split(':').filter(Boolean).length);
+  const groups = ipv6.replace('::', `${zeros}:`).split(':', 4);
+  return groups.map((group) => group.padStart(4, '0')).join('').slice(0, 56 / 4);
 }

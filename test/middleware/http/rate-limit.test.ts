@@ -1,6 +1,10 @@
+import { ipKeyGenerator } from 'express-rate-limit';
+import fc from 'fast-check';
 import { expect, it } from 'vitest';
+import { addressOf } from '../../../src/middleware/http/rate-limit.js';
 import { startHost } from '../../support/apps.js';
 import { MINUTE, travel } from '../../support/clock.js';
+import { forAll } from '../../support/property.js';
 
 async function statuses(host, addresses) {
   const seen = [];
@@ -53,4 +57,17 @@ it('lets an approved callback and every kind of sign-out through, and still limi
     host.simulator.authorize((await browsers[1].post('/auth/logout-everywhere')).headers.location),
   );
   expect([await kept[1].who(), await kept[2].who()]).toEqual([401, 401]);
+});
+
+it('groups any two addresses as express-rate-limit does', () => {
+  const group = fc.constantFrom('0', '0', '0', '1', 'ff', '100', '1FF', 'db8');
+  const ipv6 = fc.array(group, { minLength: 7, maxLength: 7 }).map((groups) => `2001:${groups.join(':')}`);
+  const address = fc.oneof(ipv6, fc.constantFrom('192.0.2.1', '::ffff:192.0.2.1', '::ffff:192.0.2.2', '2001::', '2001:0:0:100::'));
+  let alike = 0;
+  forAll(address, address, (a, b) => {
+    const same = addressOf({ ip: a }) === addressOf({ ip: b });
+    alike += same;
+    expect(same).toBe(ipKeyGenerator(a) === ipKeyGenerator(b));
+  });
+  expect(alike).toBeGreaterThan(20);
 });
