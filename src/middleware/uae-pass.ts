@@ -4,11 +4,11 @@ import { type Controls, createControls } from './controls.js';
 import { faceTrip } from './face/finish.js';
 import { guard } from './http/guard.js';
 import { wantsPage } from './http/request-kind.js';
-import { safeReturnTo } from './http/return-to.js';
 import { routeNamer } from './http/route-name.js';
 import { refuse, showProblemAgain } from './refusals/refuse.js';
 import { rememberLanguage } from './request/language.js';
 import { loadSignIn } from './request/load-sign-in.js';
+import { placeFor } from './request/places.js';
 import { Visit, VisitHolder } from './request/visit.js';
 import type { UaePassOptions } from './setup/options.js';
 import { createRuntime } from './setup/runtime.js';
@@ -89,8 +89,7 @@ export function uaePass(options: UaePassOptions): UaePass {
       await loadSignIn(visit, { onOurRoute: false });
       if (mayBePending(visit)) await loadPending(visit);
     } catch (error) {
-      visit.retry =
-        (req.method === 'GET' && safeReturnTo(req.originalUrl, basePath, runtime.bounds)) || `${basePath}/`;
+      visit.retry = (req.method === 'GET' && placeFor(visit, req.originalUrl)) || `${basePath}/`;
       return refuse(visit, error, { page: wantsPage(req) });
     }
     if (visit.signIn) forgetLandings(visit);

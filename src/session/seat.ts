@@ -34,14 +34,26 @@ export function keptFrom(data: Record<string, unknown>, keep: readonly string[])
   return Object.fromEntries(keep.filter((key) => Object.hasOwn(data, key)).map((key) => [key, data[key]]));
 }
 
+/** Gives a function that puts the kept keys back as they are now. */
+export function snapshotKept(req: Request, keep: readonly string[]): (() => void) | undefined {
+  if (keep.length === 0) return undefined;
+  const before = JSON.stringify(keptFrom({ ...req.session }, keep));
+  return () => {
+    const session = req.session as Session | undefined;
+    if (!session) return;
+    for (const key of keep) Reflect.deleteProperty(session, key);
+    Object.assign(session, JSON.parse(before));
+  };
+}
+
 /** `endSessions()` came at or after this time. */
 export async function endedSince(records: Records, uuid: string, time: number): Promise<boolean> {
   return (await records.lastMark(`ended-all:${uuid}`)) >= time;
 }
 
 /** `endSessions()` may have come while a hook was deciding, when there was no session to end yet. */
-export async function requireNotEnded(records: Records, { user, signedInAt }: SignIn): Promise<void> {
-  if (await endedSince(records, user.uuid, signedInAt)) {
+export async function requireNotEnded(records: Records, uuid: string, since: number): Promise<void> {
+  if (await endedSince(records, uuid, since)) {
     throw new UaePassError('sign_in_required', "The person's sessions were ended as they signed in.");
   }
 }

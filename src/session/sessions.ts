@@ -35,9 +35,10 @@ export class Sessions {
   readonly #settings: SessionSettings;
   readonly #own: OwnSessions;
   readonly #host: HostSettings;
-  /** Known once the host's session has been seen on one of our routes, or with a sign-in in it. */
+  /** Where sign-ins are known to live: our routes have been seen with the host's session, or without one. */
+  #kind: 'host' | 'own' | undefined;
+  /** The store of a host's session that holds sign-ins or, while `#kind` is unknown, may do. */
   #hostStore: object | undefined;
-  #ownSeen = false;
 
   constructor(settings: SessionSettings) {
     const { secrets, scope, redisUrl, idleMs, maxMs, keep, cookie, timeoutMs, onCall } = settings;
@@ -65,12 +66,8 @@ export class Sessions {
     options: { onOurRoute: boolean; onLateError: (error: UaePassError) => void },
   ): Promise<Seat> {
     const hosts = req.session as Session | undefined;
-    if (hosts && (options.onOurRoute || this.#host.slot in hosts))
-      this.#hostStore = Object(req.sessionStore) as object;
-    else if (options.onOurRoute) this.#ownSeen = true;
-
-    // Once it is known, a request without it is a fault: a sign-out there would end nothing.
-    if (this.#hostStore || (hosts && this.#mayCoverOurRoutes(hosts, req))) {
+    if (this.#belongsToHost(req, hosts, options.onOurRoute)) {
+      if (hosts) this.#hostStore = Object(req.sessionStore) as object;
       const seat = new HostSeat(this.#host, req);
       const tidy = await seat.look();
       await tidy?.();
@@ -89,7 +86,7 @@ export class Sessions {
       await seat.look();
       return seat.signIn;
     }
-    const id = !this.#hostStore && this.#own.idOf(req);
+    const id = this.#kind !== 'host' && this.#own.idOf(req);
     return id ? (await this.#own.read(id))?.signIn : undefined;
   }
 
@@ -102,15 +99,24 @@ export class Sessions {
     // The mark first, so that a sign-in under way meets one or the other.
     await this.records.mark(`ended-all:${uuid}`, LONGEST_SESSION_MS, upTo);
     await this.records.removeFor(uuid);
-    if (this.#hostStore && this.#hostStore.constructor.name !== 'MemoryStore' && !this.#settings.redisUrl) {
+    const store = this.#kind === 'own' ? undefined : this.#hostStore;
+    if (store && store.constructor.name !== 'MemoryStore' && !this.#settings.redisUrl) {
       const message =
         'The sessions are ended in this process only. With a store of your own, set redisUrl too.';
       throw new UaePassError('invalid_settings', message);
     }
   }
 
-  /** A session of the host's on some paths only, such as /admin, is left alone. */
-  #mayCoverOurRoutes(hosts: Session, req: Request): boolean {
-    return !this.#ownSeen && covers(hosts, this.#settings.callbackPath) && !this.#own.idOf(req);
+  #belongsToHost(req: Request, hosts: Session | undefined, onOurRoute: boolean): boolean {
+    if (hosts && (onOurRoute || this.#host.slot in hosts)) this.#kind = 'host';
+    // From then on, a request without it is a fault: a sign-out there would end nothing.
+    if (this.#kind === 'host') return true;
+    if (this.#kind === 'own' || (!hosts && !onOurRoute)) return false;
+    // The host's session may be on some paths only, such as /admin. Our own cookie shows that.
+    if (hosts) return covers(hosts, this.#settings.callbackPath) && !this.#own.idOf(req);
+    // Or its store may be down just now, which a sign-out must not take for success.
+    if (this.#hostStore && req.method === 'POST' && !this.#own.idOf(req)) return true;
+    this.#kind = 'own';
+    return false;
   }
 }

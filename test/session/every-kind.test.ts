@@ -180,6 +180,68 @@ forEachKind((kind) => {
     expect(await notesOf(browser)).toEqual(kept);
   });
 
+  it('leaves the next person nothing that onSignIn wrote for someone who was then refused', async () => {
+    const onSignIn = (user, { req }) =>
+      user.uuid !== national.uuid || ((req.session.basket += ' theirs'), (req.session.flash = 1), false);
+    const host = await start({ keepSession: ['basket', 'flash'], onSignIn });
+    const browser = host.visitor();
+    await browser.get('/notes?basket=1');
+    for (const person of ['national', 'resident']) await host.simulator.signIn(browser, person);
+    expect([await browser.who(), await notesOf(browser)]).toEqual([resident.uuid, { basket: '1' }]);
+  });
+
+  it.each([0, 31])(
+    'does not let a slow request bring kept keys back after a sign-out %i minutes on',
+    async (minutes) => {
+      const slow = gate();
+      const write = (req, res) => res.json((req.session.flash = 1));
+      const host = await start({
+        keepSession: ['basket'],
+        routes: (app) => notes(app).get('/slow', slow.handler, write),
+      });
+      const browser = await host.signedIn();
+      await browser.get('/notes?basket=private');
+      travel(minutes * MINUTE);
+      const kept = browser.copy();
+      const running = kept.copy().get('/slow');
+      await slow.reached;
+      await browser.post('/auth/logout');
+      slow.release();
+      await running;
+      travel(24 * 60 * MINUTE);
+      expect((await notesOf(kept)).basket).toBeUndefined();
+    },
+  );
+
+  it.each([
+    ['a sign-out', 'before'],
+    ['endSessions', 'before'],
+    ['endSessions', 'after'],
+  ])(
+    'stays ended when the host copies the session to a new id, with %s %s it lets go of the old',
+    async (how, when) => {
+      const slow = gate();
+      const wait = () => new Promise((done) => slow.handler(null, null, done));
+      async function copy(req, res) {
+        const { cookie, ...old } = req.session;
+        if (when === 'before') await wait();
+        await new Promise((done) => req.session.regenerate(done));
+        if (when === 'after') await wait();
+        res.json(!!Object.assign(req.session, old));
+      }
+      const host = await start({ routes: (app) => app.get('/copy', copy) });
+      const browser = await host.signedIn();
+      const running = browser.get('/copy');
+      await slow.reached;
+      await (how === 'endSessions'
+        ? host.auth.endSessions(national.uuid)
+        : browser.copy().post('/auth/logout'));
+      slow.release();
+      await running;
+      expect(await browser.who()).toBe(401);
+    },
+  );
+
   it('empties the session at a time-out when no key is kept', async () => {
     const browser = await (await start()).signedIn();
     await browser.get('/notes?basket=1');

@@ -93,6 +93,19 @@ it("does not report a sign-out while the host's store is disconnected", async ()
   expect([(await browser.post('/auth/logout')).status, host.lastCode()]).toEqual([500, 'session_unusable']);
 });
 
+it("doubts an ending in a process that has seen the host's store but no sign-in in it", async () => {
+  class SharedStore extends session.MemoryStore {}
+  const store = new SharedStore();
+  const host = await startHost({ before: own({ store }) });
+  await host.visitor().get('/');
+  await expect(host.auth.endSessions(national.uuid)).rejects.toThrow('set redisUrl');
+  store.emit('disconnect');
+  expect([(await host.visitor().post('/auth/logout')).status, host.lastCode()]).toEqual([
+    500,
+    'session_unusable',
+  ]);
+});
+
 it('stays ended for the whole of a seven-day session', async () => {
   const week = 7 * 24 * 60;
   const host = await startHost({ before: own(), sessionIdleMinutes: week, sessionMaxMinutes: week });

@@ -10,7 +10,14 @@ import { waysFor } from './ways.js';
 
 /** What was wrong with a form. `problem` is the key of its message. */
 export interface Mistake {
-  problem: 'noChoice' | 'noUsername' | 'noPassword' | 'badFields' | 'wrongCredentials' | 'tooManyGuesses';
+  problem:
+    | 'noChoice'
+    | 'noUsername'
+    | 'noPassword'
+    | 'badFields'
+    | 'badForm'
+    | 'wrongCredentials'
+    | 'tooManyGuesses';
   /** Shown again, so that it need not be typed again. */
   username?: string;
 }
@@ -85,8 +92,7 @@ function credentialsForm({ text, form }: Parts, mistake?: Mistake): Html {
   const { problem, username = '' } = mistake ?? {};
   const marked = (fine: Mistake['problem']): Html | false =>
     problem !== undefined &&
-    problem !== fine &&
-    problem !== 'tooManyGuesses' &&
+    ![fine, 'tooManyGuesses', 'badForm'].includes(problem) &&
     markup` aria-invalid="true" aria-describedby="problem"`;
   const fields = markup`<label for="username">${text.username}</label>${beside(text, mistake, 'noUsername')}
 <input id="username" name="username" value="${username}" dir="auto" autocomplete="username" autocapitalize="none" spellcheck="false" required${marked('noPassword')}>

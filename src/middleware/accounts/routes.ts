@@ -21,6 +21,7 @@ const CODES: Record<Mistake['problem'], ErrorCode> = {
   noChoice: 'invalid_form',
   noUsername: 'invalid_form',
   noPassword: 'invalid_form',
+  badForm: 'invalid_form',
   badFields: 'invalid_form',
   wrongCredentials: 'wrong_credentials',
   tooManyGuesses: 'too_many_guesses',
@@ -70,8 +71,9 @@ export async function linkByCredentials(visit: Visit): Promise<void> {
 
 /** POST <authPath>/account/create. The profile is UAE PASS's: nothing in the form can change it. */
 export async function createAccount(visit: Visit): Promise<void> {
-  const { pending } = await receive(visit, 'create');
-  await settle(visit, pending);
+  const { pending, form } = await receive(visit, 'create');
+  if (form) await settle(visit, pending);
+  else askAgain(visit, pending, { problem: 'badForm' });
 }
 
 /** `req.uaePass.linkAccount()`: the host has proved the account its own way. */

@@ -15,8 +15,14 @@ export async function seekAccount(visit: Visit, arrival: Arrival): Promise<void>
   const { user } = arrival.person;
   const choices = await askMatch(visit, user);
   const [only, ...others] = choices;
-  if (only && others.length === 0)
-    return enter(visit, arrival, await linkTo(visit, user, { id: only.id, via: 'match' }));
+  if (only && others.length === 0) {
+    const id = await linkTo(visit, arrival, { id: only.id, via: 'match' }).catch((error: unknown) => {
+      // Trying again would meet the same account.
+      if (error instanceof UaePassError && error.code === 'account_taken') visit.retry = undefined;
+      throw error;
+    });
+    return enter(visit, arrival, id);
+  }
 
   if (!accountsOf(visit).page && !Object.values(waysFor(visit, { choices })).includes(true)) {
     // A second tab may have linked the match between the two questions.

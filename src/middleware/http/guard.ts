@@ -1,9 +1,9 @@
 import type { NextFunction, Request, Response } from 'express';
 
-/** A middleware that leaves the types of a route's parameters, query and body to the handlers beside it. */
-export type Guard = <Params, ResBody, ReqBody, Query, Locals extends Record<string, unknown>>(
-  req: Request<Params, ResBody, ReqBody, Query, Locals>,
-  res: Response<ResBody, Locals>,
+/** A middleware that leaves the types of a route's parameters as its path gives them. */
+export type Guard = <Params extends Request['params']>(
+  req: Request<Params>,
+  res: Response,
   next: NextFunction,
 ) => unknown;
 
@@ -11,5 +11,5 @@ export type Guard = <Params, ResBody, ReqBody, Query, Locals extends Record<stri
 export function guard(
   handler: (req: Request, res: Response, next: NextFunction) => Promise<void> | void,
 ): Guard {
-  return (req, res, next) => handler(req as Request, res as Response, next)?.catch(next);
+  return (req, res, next) => handler(req, res, next)?.catch(next);
 }

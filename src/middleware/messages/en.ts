@@ -85,6 +85,7 @@ export const en = {
   noUsername: 'Enter your username.',
   noPassword: 'Enter your password.',
   badFields: 'The username or password was too long, or was sent twice. Enter them again.',
+  badForm: 'The form could not be read. Please send it again.',
   wrongCredentials: 'The username or password is not right. Check both and try again.',
   tooManyGuesses: 'There have been too many wrong tries. Wait an hour, then try again.',
   accountTakenTitle: 'That account is linked to another UAE PASS',

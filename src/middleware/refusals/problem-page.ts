@@ -68,14 +68,13 @@ export function problemPage(visit: Visit, error: UaePassError): ProblemPage {
 
   const actions: PageAction[] = [{ label: text.goHome, href: `${runtime.basePath}/`, method: 'get' }];
   // With a form to go back to, they may have another account, or want a new one.
-  const { accounts } = runtime.settings;
-  if (error.code === 'account_taken' && accounts && ('verify' in accounts || accounts.page)) {
+  if (error.code === 'account_taken' && visit.retry) {
     actions.unshift(actionFor(runtime, text, { way: 'tryAgain', retry }));
   }
   if (way) actions.unshift(actionFor(runtime, text, { way, retry }));
 
   // The other language is a URL of its own, because a callback or a POST cannot be loaded again.
-  const again = new URLSearchParams({ reason: error.code, reference, retry, lang: other });
+  const again = new URLSearchParams({ reason: error.code, reference, retry: visit.retry ?? '', lang: other });
   const details = `${error.code}: ${error.message} ${error.hint}`;
   return {
     language,

@@ -45,7 +45,9 @@ const shape = z.strictObject(
 
 /** The host's object is kept as it is, since its methods may use `this`. */
 export const accountsSchema = z.custom<Accounts>().superRefine((accounts, context) => {
-  const { data, error } = shape.safeParse(accounts);
+  // An instance of a class has fields of its own; in a plain object, an unknown key is a misspelt hook.
+  const plain = Object.getPrototypeOf(Object(accounts)) === Object.prototype;
+  const { data, error } = (plain ? shape : shape.loose()).safeParse(accounts);
   for (const issue of error?.issues ?? []) context.addIssue({ ...issue });
   if (data && !data.link && (data.match ?? data.verify ?? (data.page && !data.create))) {
     context.addIssue({

@@ -26,9 +26,22 @@ export async function login(visit: Visit): Promise<void> {
     return;
   }
 
-  if (owesSignOut(visit)) return leaveToSignOut(visit);
+  if (owesSignOut(visit)) {
+    // UAE PASS sends the browser on to afterSignOut, so the place waits for the next press of the button.
+    if (returnTo) runtime.attempts.add(req, res, { kind: 'place', ...lasting(ATTEMPT_MS), place: returnTo });
+    return leaveToSignOut(visit);
+  }
 
-  const checks = runtime.attempts.add(req, res, { kind: 'sign-in', ...lasting(ATTEMPT_MS), place: returnTo });
+  const checks = runtime.attempts.add(req, res, {
+    kind: 'sign-in',
+    ...lasting(ATTEMPT_MS),
+    place: returnTo ?? waitingPlace(visit),
+  });
   const { url } = await runtime.client.authorize({ language: languageOf(visit), ...checks });
   redirect(res, url);
+}
+
+function waitingPlace({ runtime, req }: Visit): string | undefined {
+  const newest = req.headers.cookie ? runtime.attempts.newest(req) : undefined;
+  return newest?.kind === 'place' ? newest.place : undefined;
 }

@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { Arrival } from '../../session/records.js';
+import { snapshotKept } from '../../session/seat.js';
 import { type AccountId, endOf, freeze } from '../../session/sign-in.js';
 import { redirect } from '../http/reply.js';
 import { emit } from '../request/events.js';
@@ -19,11 +20,15 @@ export async function decideOn(
   visit.signIn = undefined;
   visit.uuid = uuid;
   visit.admission = { uuid, since };
+  let restore: (() => void) | undefined;
   try {
     // Before any hook runs, so that it finds nothing of the last person.
     if (seat.owner !== undefined && seat.owner !== uuid) await seat.end('regenerate');
+    restore = snapshotKept(visit.req, visit.runtime.settings.keepSession);
     await steps();
   } catch (refusal) {
+    // What a hook wrote for this person must not be left for the next.
+    restore?.();
     if (seat.signIn) await seat.end('regenerate');
     throw refusal;
   } finally {

@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
 import { promisify } from 'node:util';
 import { withDeadline } from '../../base/deadline.js';
@@ -17,9 +18,6 @@ import {
 import { expiryOf, isTouchDue, LONGEST_SESSION_MS, type SignIn } from '../sign-in.js';
 import { faultOf } from './cookie-faults.js';
 
-/** A mark outlasts its sign-in by this much, in case a slow request writes back the kept keys. */
-const SLOW_REQUEST_MS = 3_600_000;
-
 export interface HostSettings extends SeatSettings {
   sealer: Sealer;
   /** Where the sign-in is on the session. Each app that shares that session has its own. */
@@ -33,7 +31,8 @@ export interface HostSettings extends SeatSettings {
  */
 export class HostSeat implements Seat {
   signIn: SignIn | undefined;
-  owner: string | undefined;
+  /** The sign-in that is, or was until it timed out. */
+  #held: SessionRecord['lapsed'];
   readonly #settings: HostSettings;
   readonly #req: { session?: Session };
 
@@ -63,9 +62,13 @@ export class HostSeat implements Seat {
     const latest = signIn && activeAt > signIn.activeAt ? { ...signIn, activeAt } : signIn;
     const live = latest && expiryOf(latest, this.#settings) > Date.now();
     if (!live && keep.length === 0) return empty;
-    this.owner = lapsed.uuid;
+    this.#held = lapsed;
     if (live) this.signIn = latest;
     return signIn && !live ? () => this.#lapse(lapsed) : undefined;
+  }
+
+  get owner(): string | undefined {
+    return this.#held?.uuid;
   }
 
   faultFor(redirectUri: URL): string | undefined {
@@ -80,7 +83,13 @@ export class HostSeat implements Seat {
   }
 
   async suspend(): Promise<void> {
-    if (this.signIn) await this.#hold({ signIn: { ...this.signIn, accountId: undefined } });
+    const { signIn } = this;
+    if (!signIn) return;
+    // Under a new id, so that the old one can be ended against a slow request that writes it back.
+    await this.#markEnded();
+    const id = randomUUID();
+    await this.#hold({ signIn: { ...signIn, id, accountId: undefined } });
+    this.#held = { id, uuid: signIn.user.uuid, signedInAt: signIn.signedInAt };
   }
 
   async start(signIn: SignIn): Promise<void> {
@@ -89,25 +98,27 @@ export class HostSeat implements Seat {
     Object.assign(this.#session, kept);
     try {
       await this.#hold({ signIn });
-      await requireNotEnded(this.#settings.records, signIn);
+      await requireNotEnded(this.#settings.records, signIn.user.uuid, signIn.signedInAt);
     } catch (error) {
       // No cookie is sent for it now, so it is of no use even if it cannot be removed.
       this.#session.destroy(() => undefined);
-      this.signIn = this.owner = undefined;
+      this.signIn = undefined;
       throw error;
     }
   }
 
   async end(how: 'regenerate' | 'destroy'): Promise<void> {
-    const { signIn } = this;
     // The mark first: if it fails, the session is still there for a second try to end for good.
-    if (signIn)
-      await this.#settings.records.mark(
-        `ended:${signIn.id}`,
-        Math.max(1, signIn.endsAt - Date.now()) + SLOW_REQUEST_MS,
-      );
-    this.signIn = this.owner = undefined;
+    await this.#markEnded();
     await this.#call(how);
+  }
+
+  async #markEnded(): Promise<void> {
+    const { records, keep } = this.#settings;
+    // Kept keys outlive a time-out, so then the mark must as well.
+    const ttlMs = keep.length > 0 ? LONGEST_SESSION_MS : (this.signIn?.endsAt ?? 0) - Date.now();
+    if (this.#held) await records.mark(`ended:${this.#held.id}`, Math.max(1, ttlMs));
+    this.signIn = this.#held = undefined;
   }
 
   /** Leaves the kept keys, and a note of whose they are. The id stays, so that parallel requests lose nothing. */

@@ -73,7 +73,7 @@ export class OwnSeat implements Seat {
     if (this.signIn) await this.end('destroy');
     const id = records.newId?.(signIn.user.uuid) ?? randomText(32);
     await records.create(id, { signIn, hostData }, ttlOf(signIn, settings));
-    await requireNotEnded(records, signIn).catch((error: unknown) => {
+    await requireNotEnded(records, signIn.user.uuid, signIn.signedInAt).catch((error: unknown) => {
       // No cookie is sent for it, so the record is of no use even if it cannot be removed.
       records.remove(id).catch(() => undefined);
       throw error;

@@ -1,7 +1,8 @@
 import type { Request } from 'express';
 import session, { type CookieOptions, type Session, type SessionData } from 'express-session';
+import { LRUCache } from 'lru-cache';
 import type { Records, SessionRecord } from '../records.js';
-import type { SeatSettings } from '../seat.js';
+import { endedSince, type SeatSettings } from '../seat.js';
 import { type SignIn, ttlOf } from '../sign-in.js';
 import { amend } from './amend.js';
 
@@ -43,6 +44,8 @@ export class RecordStore extends session.Store {
   readonly #records: Records;
   readonly #settings: SeatSettings;
   readonly #cookie: CookieOptions;
+  /** The sign-ins whose session the host has just destroyed while they were live, as `regenerate()` does. */
+  readonly #movable = new LRUCache<string, true>({ maxSize: 10_000, sizeCalculation: () => 1, ttl: 60_000 });
   #loaded: Loaded | undefined;
 
   constructor(settings: SeatSettings, cookie: CookieOptions) {
@@ -91,7 +94,7 @@ export class RecordStore extends session.Store {
     // The host's data goes beside the sign-in as it is stored now: a slow request's own copy has an old idle time.
     const writing = stored
       ? amend(this.#settings, { id }, (latest) => ({ signIn: latest.signIn, hostData: record.hostData }))
-      : this.#records.create(id, record, ttlOf(signIn, this.#settings));
+      : this.#create(id, record);
     writing.then(
       () => done(),
       (error: unknown) => {
@@ -102,7 +105,22 @@ export class RecordStore extends session.Store {
   }
 
   destroy(id: string, done: Done = () => undefined): void {
-    this.#records.remove(id).then(() => done(), done);
+    this.#remove(id).then(() => done(), done);
+  }
+
+  async #remove(id: string): Promise<void> {
+    const signIn = (await this.#records.read(id))?.signIn;
+    await this.#records.remove(id);
+    if (signIn) this.#movable.set(signIn.id, true);
+  }
+
+  /** A host may copy a sign-in to a new id, as Passport's `keepSessionInfo` does, but not one that had ended. */
+  async #create(id: string, record: SessionRecord): Promise<void> {
+    const { signIn } = record;
+    if (signIn && !this.#movable.delete(signIn.id)) return;
+    await this.#records.create(id, record, ttlOf(signIn, this.#settings));
+    if (signIn && (await endedSince(this.#records, signIn.user.uuid, signIn.signedInAt)))
+      await this.#records.remove(id);
   }
 }
 

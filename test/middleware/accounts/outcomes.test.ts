@@ -3,7 +3,7 @@ import supertest from 'supertest';
 import { expect, it } from 'vitest';
 import { requireBearer, UaePassError } from '../../../src/index.js';
 import { accountOf, PASSWORD, startAccountHost } from '../../support/accounts.js';
-import { headingOf } from '../../support/apps.js';
+import { headingOf, startHost } from '../../support/apps.js';
 import { PEOPLE } from '../../support/simulator.js';
 
 const { national, resident } = PEOPLE;
@@ -101,11 +101,17 @@ it('signs up with a profile that is shown, cannot be changed and has no password
   for (const shown of ['Sample National', '784-1900-0000001-1', national.email, `+${national.mobile}`])
     expect(text).toContain(shown);
   expect(text).not.toContain('type="password"');
+  const oversized = await browser.post('/auth/account/create', { more: 'x'.repeat(20_000) });
+  expect([oversized.status, oversized.text.includes('could not be read'), given]).toEqual([
+    400,
+    true,
+    undefined,
+  ]);
   await browser.post('/auth/account/create', { email: 'other@example.com' });
   expect([given.email, await accountOf(browser), steps(host)]).toEqual([
     national.email,
     'n',
-    ['pending', 'created sign_up', 'sign_in'],
+    ['pending', 'invalid_form', 'created sign_up', 'sign_in'],
   ]);
 });
 
@@ -132,6 +138,8 @@ it.each([
   const page = keys.username ? await browser.post('/auth/account/link', SAM) : back;
   expect([page.status, host.lastCode(), actionsOf(page)]).toEqual([409, 'account_taken', ['logout']]);
   expect([host.links(), await accountOf(browser)]).toEqual([[[1, resident.uuid]], null]);
+  // Only a form can end another way.
+  expect(page.text.includes('>Try again<')).toBe(!!keys.username);
 });
 
 it('says so when the person was linked to another account while the page was open', async () => {
@@ -148,6 +156,22 @@ it('says so when the person was linked to another account while the page was ope
     'new-1',
     ['create'],
   ]);
+});
+
+it('takes an instance of a class, whose link throws when a second tab has just made the same link', async () => {
+  class Table {
+    linked = undefined;
+    find() {
+      return this.linked;
+    }
+    match = () => [{ id: 1, label: 'One' }];
+    link(id) {
+      this.linked = id;
+      throw new Error('UNIQUE constraint failed');
+    }
+  }
+  const host = await startHost({ accounts: new Table() });
+  expect(await (await host.signedIn()).who()).toBe(national.uuid);
 });
 
 it('stores nothing when the person gives up, and signs them out of UAE PASS', async () => {

@@ -4,7 +4,7 @@ import { accountOf, accountTable, PASSWORD, startAccountHost } from '../../suppo
 import { startHost } from '../../support/apps.js';
 import { MINUTE, travel } from '../../support/clock.js';
 import { forEachKind } from '../../support/session-kinds.js';
-import { PEOPLE } from '../../support/simulator.js';
+import { gate, PEOPLE } from '../../support/simulator.js';
 
 const { national, resident } = PEOPLE;
 const SAM = { username: 'sam', password: PASSWORD };
@@ -115,6 +115,37 @@ forEachKind((kind) => {
     ]);
     await browser.post('/auth/account/link', { ...SAM, person: await tagOf() });
     expect(host.links()).toEqual([[1, resident.uuid]]);
+  });
+
+  it.each(['link', 'create'])(
+    'stores nothing on %s if the sessions are ended while a hook is at work',
+    async (way) => {
+      const slow = gate();
+      let asked = 0;
+      const find = () => (asked++ ? new Promise((done) => slow.handler(null, null, done)) : undefined);
+      const [host] = await startPair({ accounts: { find } });
+      const posting = (await host.signedIn()).post(`/auth/account/${way}`, SAM);
+      await slow.reached;
+      await host.auth.endSessions(national.uuid);
+      slow.release();
+      expect([(await posting).status, host.links()]).toEqual([401, []]);
+    },
+  );
+
+  it('does not let a slow request bring back an account that is no longer theirs', async () => {
+    const slow = gate();
+    const [host] = await startPair({
+      routes: (app) => app.get('/slow', slow.handler, (req, res) => res.json((req.session.late = 1))),
+    });
+    host.rows[0].uuid = national.uuid;
+    const browser = await host.signedIn();
+    const running = browser.get('/slow');
+    await slow.reached;
+    delete host.rows[0].uuid;
+    await host.simulator.signIn(browser);
+    slow.release();
+    await running;
+    expect(await browser.who()).toBe(401);
   });
 
   it('takes a link only from our own POST', async () => {

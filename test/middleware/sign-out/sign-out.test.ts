@@ -142,3 +142,11 @@ it('signs out of UAE PASS before the next sign-in, once, if a script swallowed t
   const next = async () => new URL((await browser.get('/auth/login')).headers.location).pathname;
   expect([await next(), await next()]).toEqual(['/idshub/logout', '/idshub/authorize']);
 });
+
+it("keeps the person's place across a sign-out that was owing", async () => {
+  const host = await startHost();
+  const browser = await host.signedIn();
+  await browser.post('/auth/logout', {}, SCRIPT);
+  await browser.get('/auth/login?returnTo=/private');
+  expect((await host.simulator.signIn(browser)).headers.location).toBe('/private');
+});
