@@ -1,4 +1,5 @@
-import { createCipheriv, createDecipheriv, createSecretKey, hkdfSync, randomBytes } from 'node:crypto';
+import { createCipheriv, createDecipheriv, createSecretKey, hkdfSync } from 'node:crypto';
+import { randomIv } from './random.js';
 
 const VERSION = 'v1.';
 const IV_BYTES = 12;
@@ -24,7 +25,7 @@ export function createSealer(secrets: readonly string[], scope: readonly string[
 
   return {
     seal(text, label) {
-      const iv = randomBytes(IV_BYTES);
+      const iv = randomIv();
       const cipher = createCipheriv('aes-256-gcm', newest, iv).setAAD(Buffer.from(VERSION + label));
       const bytes = Buffer.concat([iv, cipher.update(text, 'utf8'), cipher.final(), cipher.getAuthTag()]);
       return VERSION + bytes.toString('base64url');

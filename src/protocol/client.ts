@@ -1,7 +1,7 @@
-import { randomBytes } from 'node:crypto';
 import { z } from 'zod';
 import type { OnCall } from '../base/call-event.js';
 import { digest } from '../base/digest.js';
+import { randomText } from '../base/random.js';
 import { hook, webUrl } from '../base/setting-checks.js';
 import type { OAuthCalls } from './configuration.js';
 import { endpointCaller } from './endpoints.js';
@@ -84,7 +84,7 @@ export function uaePassClient(options: UaePassClientOptions): UaePassClient {
 
   return {
     // eslint-disable-next-line @typescript-eslint/require-await -- a failure rejects, as in every other method
-    async authorize({ language = 'en', username, state = random(), codeVerifier = random() } = {}) {
+    async authorize({ language = 'en', username, state = randomText(), codeVerifier = randomText() } = {}) {
       const query = new URLSearchParams({ state, ui_locales: language });
       if (username) query.append('username', username);
       const challenge = settings.pkce
@@ -134,10 +134,6 @@ export function uaePassClient(options: UaePassClientOptions): UaePassClient {
 
     logoutUrl: (target) => `${settings.providerUrl}/idshub/logout?redirect_uri=${encodeURIComponent(target)}`,
   };
-}
-
-function random(): string {
-  return randomBytes(32).toString('base64url');
 }
 
 function codeOf(callback: URLSearchParams, state: string): string {

@@ -1,7 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { LRUCache } from 'lru-cache';
 import { digest } from '../../base/digest.js';
-import { randomText } from '../../base/random-text.js';
+import { randomText } from '../../base/random.js';
 import type { Sealer } from '../../base/seal.js';
 import type { Checks } from '../../protocol/client.js';
 import { type Attempt, checksOf, packAttempt, unpackAttempt } from './attempt-format.js';
@@ -166,5 +166,5 @@ export class Attempts {
 /** The state and times of a new attempt. */
 export function lasting(ms: number, statePrefix = ''): Pick<Attempt, 'state' | 'startedAt' | 'expiresAt'> {
   const startedAt = Date.now();
-  return { state: statePrefix + randomText(16), startedAt, expiresAt: startedAt + ms };
+  return { state: statePrefix + randomText().slice(0, 22), startedAt, expiresAt: startedAt + ms };
 }

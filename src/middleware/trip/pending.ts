@@ -1,4 +1,4 @@
-import { randomText } from '../../base/random-text.js';
+import { randomText } from '../../base/random.js';
 import type { PendingLink } from '../../session/records.js';
 import { endedSince } from '../../session/seat.js';
 import { freeze } from '../../session/sign-in.js';
@@ -12,7 +12,7 @@ const COOKIE = 'pending';
 // session, which therefore stays as it was.
 
 export async function holdPending({ runtime, res }: Visit, pending: PendingLink): Promise<void> {
-  const key = randomText(32);
+  const key = randomText();
   await runtime.sessions.records.create(`pending:${key}`, freeze({ pending }), PENDING_MS);
   runtime.cookies.set(res, COOKIE, key, PENDING_MS / 1000);
 }

@@ -1,5 +1,5 @@
 import type { Request, Response } from 'express';
-import { randomText } from '../../base/random-text.js';
+import { randomText } from '../../base/random.js';
 import type { UaePassError } from '../../protocol/error.js';
 import type { SessionRecord } from '../records.js';
 import { keptFrom, requireNotEnded, type Seat, storeError } from '../seat.js';
@@ -71,7 +71,7 @@ export class OwnSeat implements Seat {
     const hostData = Object.keys(kept).length > 0 ? JSON.stringify(kept) : undefined;
     // An anonymous session goes only once the new one is stored, so that a failure loses no basket.
     if (this.signIn) await this.end('destroy');
-    const id = records.newId?.(signIn.user.uuid) ?? randomText(32);
+    const id = records.newId?.(signIn.user.uuid) ?? randomText();
     await records.create(id, { signIn, hostData }, ttlOf(signIn, settings));
     await requireNotEnded(records, signIn.user.uuid, signIn.signedInAt).catch((error: unknown) => {
       // No cookie is sent for it, so the record is of no use even if it cannot be removed.

@@ -2,7 +2,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import { sign, unsign } from 'cookie-signature';
 import type { RequestHandler } from 'express';
 import session from 'express-session';
-import { randomText } from '../../base/random-text.js';
+import { randomText } from '../../base/random.js';
 import type { SessionRecord } from '../records.js';
 import type { SeatSettings } from '../seat.js';
 import { expiryOf } from '../sign-in.js';
@@ -34,7 +34,7 @@ export class OwnSessions {
       name: cookie.name,
       secret: keys,
       store: this.store,
-      genid: () => randomText(32),
+      genid: () => randomText(),
       cookie: flags,
       resave: false,
       saveUninitialized: false,

@@ -1,5 +1,5 @@
-import { randomBytes } from 'node:crypto';
 import { digest } from '../../base/digest.js';
+import { randomText } from '../../base/random.js';
 import type { Layout } from '../../base/redis/layout.js';
 
 /** Enough for a shard with one slot in a hundred, nearly always. */
@@ -36,7 +36,7 @@ export function keysFor(scope: readonly string[]): Keys {
 /** Draws random names until one fits. If none does it gives the last, so fitting must be only a preference. */
 export function drawName(fits: (name: string) => boolean): string {
   for (let draws = 1; ; draws++) {
-    const name = randomBytes(32).toString('base64url');
+    const name = randomText();
     if (draws === MAX_DRAWS || fits(name)) return name;
   }
 }
