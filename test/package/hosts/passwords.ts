@@ -4,7 +4,7 @@ import { Strategy } from 'passport-local';
 
 passport.use(new Strategy((name, password, done) => done(null, password === 'not-a-real-one' && { name })));
 passport.serializeUser((user, done) => done(null, user));
-passport.deserializeUser<Express.User>((user, done) => done(null, user));
+passport.deserializeUser<object>((user, done) => done(null, user));
 
 export { passport };
 export const secret = 'only-for-this-check';
