@@ -2,7 +2,7 @@ import { defineConfig } from 'vitest/config';
 
 /** What meets the host's Express. `npm run test:express-4` runs it again on the oldest release that we support. */
 const ON_BOTH_MAJORS = [
-  'test/{middleware,simulator/uae-pass}/**/*.test.ts',
+  'test/{middleware,simulator}/**/*.test.ts',
   'test/session/{every-kind,host-session,stores}.test.ts',
   'test/hosts/{express,passport,sockets,paths}.test.ts',
 ];

@@ -41,8 +41,8 @@ export function openSppRoutes(tokens: ServiceTokens): Router {
   };
 
   /** As in the real one, %2F is decoded before routing. */
-  function get(req: Request<{ path: string[] }>, res: Response): unknown {
-    const [key = '', ...rest] = req.params.path.join('/').split('/');
+  function get(req: Request<{ 0: string }>, res: Response): unknown {
+    const [key = '', ...rest] = req.params[0].split('/');
     if (rest.length > 0 && rest.join('/') !== 'groups') return fail(res, 404, 'Not Found');
     if (!key.includes('|')) return fail(res, 400, 'Expected system|value');
     const found = find(key);
@@ -85,7 +85,7 @@ export function openSppRoutes(tokens: ServiceTokens): Router {
   return Router({ caseSensitive: true })
     .post('/oauth/token', limits(5, 50), token)
     .use(authenticate, limits(60, 10_000))
-    .get('/Individual/*path', get)
+    .get(/^\/Individual\/(.+)$/, get)
     .get('/Individual', search)
     .post('/Individual', create)
     .use('/Group', (_req, res) => fail(res, 403, 'The client has no scope for groups'));
