@@ -31,7 +31,7 @@ const features = readdirSync(new URL('src/middleware', import.meta.url))
 const aboveMiddleware = [...TOP, 'services', 'simulator'];
 
 export default defineConfig(
-  { ignores: ['**/dist', '**/node_modules'] },
+  { ignores: ['**/dist', '**/node_modules', 'test/mutants/reports'] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
   {

@@ -1,0 +1,17 @@
+import { defineConfig } from 'vitest/config';
+
+const onRedis = process.env.MUTANTS === 'redis';
+
+export default defineConfig({
+  test: {
+    include: onRedis
+      ? ['test/session/stores.test.ts']
+      : ['test/middleware/**/*.test.ts', 'test/session/{every-kind,host-session,stores}.test.ts'],
+    exclude: ['test/middleware/http/{attempts,return-to}.test.ts', 'test/middleware/setup/settings.test.ts'],
+    isolate: false,
+    testTimeout: 8000,
+    // With no PATH, the suites that need a program are skipped.
+    env: { no_proxy: '*', CI: '', ...(!onRedis && { PATH: '' }) },
+    silent: true,
+  },
+});
