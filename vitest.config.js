@@ -14,6 +14,7 @@ export default defineConfig(({ mode }) => ({
     testTimeout: 30_000,
     hookTimeout: 30_000,
     maxWorkers: 2,
+    isolate: false, // Nothing has module-level state, and loading it all again for each file takes a minute.
     env: { no_proxy: '*' }, // Everything is on loopback, whatever proxy the machine has.
     silent: 'passed-only',
   },

@@ -1,3 +1,5 @@
+import { readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import AxeBuilder from '@axe-core/playwright';
 import { chromium } from 'playwright-core';
 import { afterAll, beforeAll, expect, onTestFinished } from 'vitest';
@@ -6,6 +8,30 @@ import { programs } from './programs.js';
 const QUIET = ['background-networking', 'component-update', 'sync', 'quic'].map(
   (name) => `--disable-${name}`,
 );
+/** With no screen, drawing through a software GPU and preparing the browser's own interface cost a third of the time. */
+const UNSEEN = [
+  'WebUIOmniboxPopup',
+  'WebUIOmniboxAimPopup',
+  'WebUIOmniboxFullPopup',
+  'InitialWebUI',
+  'WebUIReloadButton',
+  'SpareRendererForSitePerProcess',
+];
+/** Chromium reads one list of features, so ours replaces Playwright's and repeats what matters of it. */
+const PLAYWRIGHTS = [
+  'RenderDocument',
+  'PaintHolding',
+  'Translate',
+  'MediaRouter',
+  'OptimizationHints',
+  'HttpsUpgrades',
+];
+const LEAN = [
+  '--disable-gpu',
+  '--disable-software-rasterizer',
+  `--disable-features=${[...UNSEEN, ...PLAYWRIGHTS].join()}`,
+];
+const axeSource = readFileSync(createRequire(import.meta.url).resolve('axe-core/axe.min.js'), 'utf8');
 const WCAG_2_2_AA = ['wcag2a', 'wcag2aa', 'wcag21a', 'wcag21aa', 'wcag22aa', 'best-practice'];
 
 /** No name resolves but localhost and those in `hosts`, so the browser cannot leave this machine. */
@@ -14,7 +40,13 @@ export function launch(hosts = {}) {
   rules.push('MAP * ~NOTFOUND', 'EXCLUDE localhost', 'EXCLUDE 127.0.0.1');
   return chromium.launch({
     executablePath: programs.chromium,
-    args: [...QUIET, '--no-first-run', '--no-proxy-server', `--host-resolver-rules=${rules.join(',')}`],
+    args: [
+      ...QUIET,
+      ...LEAN,
+      '--no-first-run',
+      '--no-proxy-server',
+      `--host-resolver-rules=${rules.join(',')}`,
+    ],
     // Playwright turns it off, but it is what shows a personal page after Back.
     ignoreDefaultArgs: ['--disable-back-forward-cache'],
   });
@@ -54,7 +86,10 @@ export const heading = (page) => page.locator('h1').innerText();
 
 export async function expectAccessible(page) {
   // Preloading would fetch the style sheets by script, which the pages' own policy forbids.
-  const axe = new AxeBuilder({ page }).options({ preload: false }).withTags(WCAG_2_2_AA).setLegacyMode();
+  const axe = new AxeBuilder({ page, axeSource })
+    .options({ preload: false })
+    .withTags(WCAG_2_2_AA)
+    .setLegacyMode();
   const { violations, passes } = await axe.analyze();
   expect(violations.map(({ id, nodes }) => `${page.url()} ${id}: ${nodes[0].html}`)).toEqual([]);
   expect(passes.length).toBeGreaterThan(10);
