@@ -279,7 +279,75 @@ forEachKind((kind) => {
     expect(await ask()).toBeUndefined();
   });
 
+  it('keeps someone signed in who is active every 30 seconds under a one-minute idle limit', async () => {
+    const browser = await (await start({ sessionIdleMinutes: 1 })).signedIn();
+    for (let step = 0; step < 3; step++) {
+      travel(MINUTE / 2 + 1);
+      expect(await browser.who()).toBe(national.uuid);
+    }
+  });
+
+  it('counts the idle time from within a minute of the last request, and not from one to our own routes', async () => {
+    const browser = await (await start()).signedIn();
+    travel(2 * MINUTE);
+    await browser.who();
+    travel(29 * MINUTE);
+    expect(await browser.who()).toBe(national.uuid);
+    travel(20 * MINUTE);
+    await browser.get('/auth/login');
+    travel(10 * MINUTE);
+    expect(await browser.who()).toBe(401);
+  });
+
+  it("spares each sign-in its own hook's endSessions while another is being decided", async () => {
+    const slow = gate();
+    async function onSignIn(user) {
+      if (user.uuid === national.uuid) await new Promise((done) => slow.handler(null, null, done));
+      await host.auth.endSessions(user.uuid);
+    }
+    const host = await start({ onSignIn });
+    const first = host.signedIn();
+    await slow.reached;
+    const second = await host.signedIn('resident');
+    slow.release();
+    expect([await (await first).who(), await second.who()]).toEqual([national.uuid, resident.uuid]);
+  });
+
+  it('signs a person out who comes back and is now refused', async () => {
+    let verdict = true;
+    const host = await start({ onSignIn: () => verdict });
+    const browser = await host.signedIn();
+    const kept = browser.copy();
+    verdict = false;
+    await host.simulator.signIn(browser);
+    expect(await kept.who()).toBe(401);
+  });
+
+  it('signs nobody in on the very request that finds a time-out, when keys are kept', async () => {
+    const host = await start({ keepSession: ['basket'] });
+    const browser = await host.signedIn();
+    travel(30 * MINUTE);
+    expect((await browser.get('/api/me', { ...SCRIPT, 'sec-purpose': 'prefetch' })).status).toBe(401);
+  });
+
+  it('drops kept keys before the marks that could end them are gone', async () => {
+    const host = await start({ keepSession: ['basket'] });
+    const browser = await host.signedIn();
+    await browser.get('/notes?basket=private');
+    await host.auth.endSessions(national.uuid);
+    travel(31 * 24 * 60 * MINUTE);
+    expect(await notesOf(browser)).toEqual({});
+  });
+
   if (!kind.redis && !kind.hosts) return;
+
+  it('ends for good a session that tightened rules refuse', async () => {
+    const options = kind.options();
+    const loose = await startHost(options);
+    const tight = await startHost({ ...options, simulator: loose.simulator, minLevel: 'SOP3' });
+    const browser = await loose.signedIn('resident');
+    expect([await browser.copy(tight.url).who(), await browser.who()]).toEqual([401, 401]);
+  });
 
   it.each([
     ['sessionMaxMinutes is lowered', { sessionMaxMinutes: 15 }],

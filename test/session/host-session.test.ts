@@ -106,6 +106,26 @@ it("doubts an ending in a process that has seen the host's store but no sign-in 
   ]);
 });
 
+it("keeps refusing, and ignores an old cookie of ours, once sign-ins are known to live in the host's session", async () => {
+  const store = new session.MemoryStore();
+  let mounted = false;
+  const middleware = hostSession({ store });
+  const host = await startHost({
+    before: (app) => app.use((...given) => (mounted ? middleware(...given) : given[2]())),
+  });
+  const old = await host.signedIn();
+  mounted = true;
+  const browser = await host.signedIn('resident');
+  const headers = { cookie: [...old.cookies].map((pair) => pair.join('=')).join('; ') };
+  expect([await browser.who(), await old.who(), await host.auth.signInOf({ headers })]).toEqual([
+    PEOPLE.resident.uuid,
+    401,
+    undefined,
+  ]);
+  store.emit('disconnect');
+  expect((await browser.get('/private')).status).toBe(500);
+});
+
 it('stays ended for the whole of a seven-day session', async () => {
   const week = 7 * 24 * 60;
   const host = await startHost({ before: own(), sessionIdleMinutes: week, sessionMaxMinutes: week });

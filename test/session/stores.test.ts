@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished, vi } from 'vitest';
 import { createSealer } from '../../src/base/seal.js';
 import { memoryRecords } from '../../src/session/memory-records.js';
+import { amend } from '../../src/session/own/amend.js';
 import { redisRecords } from '../../src/session/redis-records.js';
 import { startHost } from '../support/apps.js';
 import { MINUTE, travel } from '../support/clock.js';
@@ -38,6 +39,46 @@ function storeSuite({ options, create }) {
     await records.remove('id');
     await records.update('id', recordOf('b'), MINUTE);
     expect(await records.read('id')).toBeUndefined();
+  });
+
+  it('updates on condition only if the session is as it was read', async () => {
+    const records = open();
+    await records.create('id', recordOf('d'), MINUTE);
+    const read = await records.read('id');
+    const [first, second] = [recordOf('d'), recordOf('d')];
+    expect([
+      await records.update('id', first, MINUTE, read),
+      await records.update('id', second, MINUTE, read),
+    ]).toEqual([true, false]);
+    expect((await records.read('id')).signIn.id).toBe(first.signIn.id);
+  });
+
+  it('loses neither the idle time nor the data when both are written at once', async () => {
+    const records = open();
+    await records.create('id', recordOf('e', Date.now() - 1000), MINUTE);
+    const [known, activeAt] = [await records.read('id'), Date.now()];
+    const settings = { records, idleMs: MINUTE, maxMs: MINUTE };
+    await amend(settings, { id: 'id' }, ({ signIn }) => ({ signIn, hostData: '{"x":1}' }));
+    await amend(settings, { id: 'id', known }, ({ signIn, hostData }) => ({
+      signIn: { ...signIn, activeAt },
+      hostData,
+    }));
+    expect(await records.read('id')).toMatchObject({ signIn: { activeAt }, hostData: '{"x":1}' });
+  });
+
+  it("does not count a person's expired sessions towards their ten", async () => {
+    const records = open();
+    await records.create('oldest', recordOf('f'), MINUTE);
+    for (let n = 1; n < 10; n++) await records.create(`f${n}`, recordOf('f', Date.now() + n), 200);
+    await new Promise((done) => setTimeout(done, 250));
+    await records.create('newest', recordOf('f', Date.now() + 10), MINUTE);
+    expect(await records.read('oldest')).toBeDefined();
+  });
+
+  it("lists a person's live sessions", async () => {
+    const host = await start();
+    const { uuid } = (await (await host.signedIn({})).get('/private')).body;
+    expect(await host.auth.listSessions(uuid)).toHaveLength(1);
   });
 
   it("ends a person's oldest session at the eleventh", async () => {
@@ -153,6 +194,33 @@ describe('in the process', () => {
     expect([await first.who(), await second.who()]).toEqual([national.uuid, 401]);
     travel(31 * MINUTE);
     expect(await (await host.signedIn('resident')).who()).toBe(resident.uuid);
+  });
+
+  it('lets a person sign in again in their own place when it is full, and keeps the basket of one who cannot', async () => {
+    const routes = (app) =>
+      app.get('/basket', (req, res) => res.json((req.session.count = (req.session.count ?? 0) + 1)));
+    const host = await startHost({ maxSessions: 1, routes });
+    const [first, second] = [await host.signedIn(), host.visitor()];
+    await second.get('/basket');
+    for (const browser of [first, second]) await host.simulator.signIn(browser);
+    expect([host.events.map(({ code }) => code), (await second.get('/basket')).body]).toEqual([
+      [undefined, undefined, 'store_full'],
+      2,
+    ]);
+  });
+
+  it("keeps the new session's cookie, and nothing of the last person, when a hook writes req.session", async () => {
+    const seen = [];
+    const onSignIn = (user, { req }) => void (seen.push(req.session.owner), (req.session.owner = user.uuid));
+    const host = await startHost({
+      onSignIn,
+      keepSession: ['owner'],
+      language: (req) => req.session.lang,
+      isActivity: (req) => !req.session.poll,
+    });
+    const browser = await host.signedIn();
+    await host.simulator.signIn(browser, 'resident');
+    expect([seen, await browser.who()]).toEqual([[undefined, undefined], resident.uuid]);
   });
 
   it("lets no anonymous flood push a person out, even into a host's own session data", async () => {

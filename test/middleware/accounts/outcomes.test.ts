@@ -4,6 +4,7 @@ import { expect, it } from 'vitest';
 import { requireBearer, UaePassError } from '../../../src/index.js';
 import { accountOf, PASSWORD, startAccountHost } from '../../support/accounts.js';
 import { headingOf, startHost } from '../../support/apps.js';
+import { MINUTE, travel } from '../../support/clock.js';
 import { PEOPLE } from '../../support/simulator.js';
 
 const { national, resident } = PEOPLE;
@@ -308,4 +309,42 @@ it.each([
     const { headers } = await host.simulator.signIn(agent, person, { account, authPath: '/id' });
     expect([headers.location, await accountOf(agent)]).toEqual(['/', id]);
   }
+});
+
+it.each([
+  ['refuses', () => Promise.reject(new UaePassError('not_registered', 'No.', { cause: 1 })), 403],
+  ['hangs', () => new Promise(() => {}), 503],
+  ['gives nonsense', () => true, 500],
+])('admits nobody when create has stored a link and then %s', async (_title, end, status) => {
+  const create = (user) => (host.rows.push({ id: 1, uuid: user.uuid }), end());
+  const host = await startAccountHost({ accounts: { create }, hookTimeoutMs: 300 });
+  const browser = await host.signedIn();
+  expect([(await browser.post('/auth/account/create')).status, await browser.who()]).toEqual([status, 401]);
+});
+
+it('takes null from find for nobody, and admits someone whom another tab links between find and match', async () => {
+  let linked = null;
+  const host = await startAccountHost({
+    ways: [],
+    accounts: { find: () => linked, match: () => ((linked = 5), []) },
+  });
+  expect(await accountOf(await host.signedIn())).toBe(5);
+});
+
+it('spends a pending person once when two requests have both read them', async () => {
+  const waiting = [];
+  const verify = () => new Promise((go) => waiting.push(go) === 2 && waiting.forEach((one) => one(1)));
+  const host = await startAccountHost({ rows: [{ id: 1 }], accounts: { verify } });
+  const browser = await host.signedIn();
+  const replies = await Promise.all(
+    [browser.copy(), browser.copy()].map((tab) => tab.post('/auth/account/link', SAM)),
+  );
+  expect(replies.map(({ status }) => status).sort()).toEqual([303, 400]);
+});
+
+it('counts the ten minutes from when UAE PASS vouched for the person', async () => {
+  const host = await startAccountHost({ accounts: { match: () => (travel(2 * MINUTE), []) } });
+  const browser = await host.signedIn();
+  travel(8 * MINUTE);
+  expect([(await browser.post('/auth/account/create')).status, host.rows]).toEqual([400, []]);
 });

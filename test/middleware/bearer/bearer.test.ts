@@ -213,3 +213,34 @@ it('answers 503 beyond 500 checks under way', async () => {
   await Promise.all(calls);
   expect([extra.status, asked]).toEqual([503, 500]);
 });
+
+it('never caches a token whose expiry is unknown', async () => {
+  const { call, simulator } = await start();
+  const token = simulator.issueToken();
+  simulator.answer('/introspect', json(200, { active: true, client_id: 'simulator_mobile', scope: GENERAL }));
+  expect((await call(token)).status).toBe(200);
+  simulator.answer('/introspect', json(200, { active: false }));
+  expect((await call(token)).status).toBe(401);
+});
+
+it.each([
+  ['an SOP1 token where visitors are welcome', 'unverified', {}],
+  ['a verified token where they are not', 'resident', { visitors: false }],
+])('needs no profileType scope of %s', async (_title, person, rules) => {
+  const { call, simulator } = await start(rules);
+  expect((await call(simulator.issueToken(person, { scope: GENERAL }))).status).toBe(200);
+});
+
+it('counts one dead token once, however often it is sent', async () => {
+  const { call, simulator, checks } = await start({ rateLimit: 2 });
+  for (let n = 0; n < 3; n++) await call('dead');
+  expect([checks(), (await call(simulator.issueToken())).status]).toEqual([1, 200]);
+});
+
+it('takes the tokens of each client that is listed', async () => {
+  const guard = requireBearer({ clientIds: ['other', 'simulator_mobile'] });
+  const { call, simulator } = await start({
+    routes: (app) => app.get('/api', guard, (_req, res) => res.end()),
+  });
+  expect((await call(simulator.issueToken())).status).toBe(200);
+});

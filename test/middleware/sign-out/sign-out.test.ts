@@ -150,3 +150,14 @@ it("keeps the person's place across a sign-out that was owing", async () => {
   await browser.get('/auth/login?returnTo=/private');
   expect((await host.simulator.signIn(browser)).headers.location).toBe('/private');
 });
+
+it('takes its own form from a browser that sends Origin alone', async () => {
+  const host = await startHost();
+  const browser = await host.signedIn();
+  await browser.post('/auth/logout', {}, { origin: host.url });
+  expect(await browser.who()).toBe(401);
+});
+
+it('asks someone who is signed out to sign in before signing out everywhere', async () => {
+  expect((await (await startHost()).visitor().post('/auth/logout-everywhere')).status).toBe(401);
+});
