@@ -30,14 +30,14 @@ export interface SeatSettings extends Limits {
 
 export type Session = Request['session'] & Record<string, unknown>;
 
-export function keptFrom(data: Record<string, unknown>, keep: readonly string[]): Record<string, unknown> {
-  return Object.fromEntries(keep.filter((key) => Object.hasOwn(data, key)).map((key) => [key, data[key]]));
+export function keptFrom(session: object | undefined, keep: readonly string[]): Record<string, unknown> {
+  return Object.fromEntries(Object.entries(session ?? {}).filter(([key]) => keep.includes(key)));
 }
 
 /** Gives a function that puts the kept keys back as they are now. */
 export function snapshotKept(req: Request, keep: readonly string[]): (() => void) | undefined {
   if (keep.length === 0) return undefined;
-  const before = JSON.stringify(keptFrom({ ...req.session }, keep));
+  const before = JSON.stringify(keptFrom(req.session, keep));
   return () => {
     const session = req.session as Session | undefined;
     if (!session) return;

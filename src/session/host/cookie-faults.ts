@@ -19,6 +19,6 @@ export function faultOf(session: Session | undefined, redirectUri: URL): string 
 
 /** Whether the browser sends this session's cookie to a path. */
 export function covers(session: Session, path: string): boolean {
-  const { path: scope = '/' } = { ...(session.cookie as Session['cookie'] | undefined) };
+  const scope = (session.cookie as Session['cookie'] | undefined)?.path ?? '/';
   return `${path}/`.startsWith(scope.replace(/\/?$/, '/'));
 }

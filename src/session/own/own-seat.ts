@@ -67,7 +67,7 @@ export class OwnSeat implements Seat {
   async start(signIn: SignIn): Promise<void> {
     const { settings } = this.#own;
     const { records, keep } = settings;
-    const kept = keep.length > 0 ? keptFrom({ ...this.#req.session }, keep) : {};
+    const kept = keep.length > 0 ? keptFrom(this.#req.session, keep) : {};
     const hostData = Object.keys(kept).length > 0 ? JSON.stringify(kept) : undefined;
     // An anonymous session goes only once the new one is stored, so that a failure loses no basket.
     if (this.signIn) await this.end('destroy');
