@@ -49,11 +49,16 @@ export class RateLimit {
  */
 export function addressOf(req: Request): string {
   // Some balancers add the client's port, which would make each connection a new address.
-  const address = (req.ip ?? '').replace(/^(?:([\d.]+)|\[(.+)\]):\d+$/, '$1$2').replace(/^::ffff:(?=\d+\.)|%.*/gi, '');
+  const address = (req.ip ?? '')
+    .replace(/^(?:([\d.]+)|\[(.+)\]):\d+$/, '$1$2')
+    .replace(/^::ffff:(?=\d+\.)|%.*/gi, '');
   const ipv6 = address.includes(':') && URL.parse(`http://[${address}]`)?.hostname.slice(1, -1);
   if (!ipv6) return address;
   if (ipv6.startsWith('::')) return ipv6; // Loopback, or an IPv4 address in disguise.
   const zeros = ':0'.repeat(8 - ipv6.split(':').filter(Boolean).length);
   const groups = ipv6.replace('::', `${zeros}:`).split(':', 4);
-  return groups.map((group) => group.padStart(4, '0')).join('').slice(0, 56 / 4);
+  return groups
+    .map((group) => group.padStart(4, '0'))
+    .join('')
+    .slice(0, 56 / 4);
 }

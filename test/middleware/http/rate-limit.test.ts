@@ -62,7 +62,10 @@ it('lets an approved callback and every kind of sign-out through, and still limi
 it('groups any two addresses as express-rate-limit does', () => {
   const group = fc.constantFrom('0', '0', '0', '1', 'ff', '100', '1FF', 'db8');
   const ipv6 = fc.array(group, { minLength: 7, maxLength: 7 }).map((groups) => `2001:${groups.join(':')}`);
-  const address = fc.oneof(ipv6, fc.constantFrom('192.0.2.1', '::ffff:192.0.2.1', '::ffff:192.0.2.2', '2001::', '2001:0:0:100::'));
+  const address = fc.oneof(
+    ipv6,
+    fc.constantFrom('192.0.2.1', '::ffff:192.0.2.1', '::ffff:192.0.2.2', '2001::', '2001:0:0:100::'),
+  );
   let alike = 0;
   forAll(address, address, (a, b) => {
     const same = addressOf({ ip: a }) === addressOf({ ip: b });
