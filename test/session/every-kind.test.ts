@@ -330,6 +330,18 @@ forEachKind((kind) => {
     expect((await browser.get('/api/me', { ...SCRIPT, 'sec-purpose': 'prefetch' })).status).toBe(401);
   });
 
+  it('tells a socket of a time-out when keys are kept', async () => {
+    let opened;
+    const routes = (app) => app.get('/open', (req, res) => res.json(!!(opened = req.session)));
+    const host = await start({ routes, keepSession: ['basket'] });
+    const browser = await host.signedIn();
+    await browser.get('/open');
+    const ask = () => host.auth.signInOf({ ...upgrade(browser), ...(kind.hosts && { session: opened }) });
+    expect(await ask()).toBeDefined();
+    travel(30 * MINUTE);
+    expect(await ask()).toBeUndefined();
+  });
+
   it('drops kept keys before the marks that could end them are gone', async () => {
     const host = await start({ keepSession: ['basket'] });
     const browser = await host.signedIn();

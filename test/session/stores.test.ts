@@ -87,6 +87,14 @@ function storeSuite({ options, create }) {
     expect([await records.read('c0'), (await records.listFor('c')).length]).toEqual([undefined, 10]);
   });
 
+  it('gives back the latest time that was marked, and a record with no sign-in', async () => {
+    const records = open();
+    for (const at of [2000, 1000]) await records.mark('name', MINUTE, at);
+    await records.create('id', { hostData: '{}' }, MINUTE);
+    expect([await records.lastMark('name'), await records.lastMark('other')]).toEqual([2000, 0]);
+    expect(await records.read('id')).toMatchObject({ hostData: '{}' });
+  });
+
   it('grants a claim to one of many callers', async () => {
     const records = open();
     const claims = await Promise.all(Array.from({ length: 20 }, () => records.claim('name', MINUTE)));
@@ -239,6 +247,14 @@ describeWith('redis-server', 'in Redis', () => {
     redis = await startRedis();
   });
   afterAll(() => redis.stop());
+
+  it("keeps a person's list for longer than their session can last, or it would escape endSessions", async () => {
+    await redis.command('FLUSHALL');
+    await (await startHost({ redisUrl: redis.url, sessionMaxMinutes: 600 })).signedIn();
+    const [list] = await redis.command('KEYS', '*:person:*');
+    expect(await redis.command('PTTL', list)).toSatisfy((ms) => ms > 600 * MINUTE && ms < 620 * MINUTE);
+  });
+
   storeSuite({
     options: () => ({ redisUrl: redis.url }),
     create: () =>
