@@ -20,15 +20,15 @@ const forbid = (files, names, packages = []) => ({
   },
 });
 const express = ['express', 'express-session'];
-const TOP = ['index', 'cli', 'app', 'gateway'];
+const TOP = ['index', 'cli', 'app', 'gateway', 'server'];
 const INSIDE = ['base', 'middleware', 'session', 'protocol'];
 
 /** The shared floors of the middleware, from the top down. Every other folder in it is a feature. */
-const FLOORS = ['trip', 'refusals', 'request', 'setup', 'http', 'messages'];
+const FLOORS = ['flow', 'pages', 'request', 'setup', 'http', 'messages'];
 const features = readdirSync(new URL('src/middleware', import.meta.url))
   .map((name) => name.replace(/\.ts$/, ''))
   .filter((name) => !FLOORS.includes(name));
-const aboveMiddleware = [...TOP, 'services', 'simulator'];
+const aboveMiddleware = [...TOP, 'services', 'signing', 'simulator'];
 
 export default defineConfig(
   { ignores: ['**/dist', '**/node_modules', 'test/mutants/reports'] },
@@ -62,14 +62,17 @@ export default defineConfig(
   forbid('base/**', [...aboveMiddleware, 'middleware', 'session', 'protocol'], express),
   forbid('protocol/**', [...aboveMiddleware, 'middleware', 'session'], express),
   forbid('services/**', [...TOP, 'middleware', 'session', 'protocol', 'simulator'], express),
+  forbid('signing/**', [...TOP, 'middleware', 'session', 'simulator'], express),
   forbid('session/**', [...aboveMiddleware, 'middleware']),
   forbid('middleware/**', aboveMiddleware),
   forbid('middleware/*/**', [...aboveMiddleware, ...features]),
   FLOORS.map((floor, index) =>
     forbid(`middleware/${floor}/**`, [...aboveMiddleware, ...features, ...FLOORS.slice(0, index)]),
   ),
-  forbid('{app,gateway}/**', ['cli', 'simulator', ...INSIDE]),
-  forbid('simulator/**', [...TOP, ...INSIDE]),
+  forbid('server/**', ['cli', 'app', 'gateway', 'simulator', 'session']),
+  forbid('app/**', ['cli', 'gateway', 'simulator', ...INSIDE]),
+  forbid('gateway/**', ['cli', 'app', 'simulator', ...INSIDE]),
+  forbid('simulator/**', [...TOP, ...INSIDE, 'signing']),
   forbid('simulator/uae-pass/**', [...TOP, ...INSIDE, 'services']),
   forbid('simulator/services/**', [...TOP, ...INSIDE, 'uae-pass']),
 );

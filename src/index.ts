@@ -18,7 +18,7 @@ export type {
   UaePassData,
   Pending,
 } from './middleware/context-types.js';
-export type { EntryRules } from './middleware/setup/entry-rules.js';
+export type { EntryRules } from './protocol/entry-rules.js';
 export type { UaePassEvent } from './middleware/setup/event.js';
 export type { ConfirmationOptions } from './middleware/face/start.js';
 export type { Messages } from './middleware/messages/index.js';
@@ -29,10 +29,10 @@ export type { RequireSignInOptions } from './middleware/sign-in/require-sign-in.
 export type { Guard } from './middleware/http/guard.js';
 export type { RefuseOptions } from './middleware/controls.js';
 export type { Accounts, Credentials } from './middleware/setup/accounts.js';
-export type { AccountChoice } from './session/records.js';
+export type { AccountChoice } from './session/store.js';
 export type { AccountId } from './session/sign-in.js';
 export type { UaePass } from './middleware/uae-pass.js';
-export type { Confirmation } from './middleware/request/visit.js';
+export type { Confirmation } from './middleware/request/request-state.js';
 export type { CallEvent } from './base/call-event.js';
 export type { Checks, UaePassClientOptions, Language, TokenFacts, UaePassClient } from './protocol/client.js';
 export type { ErrorCode } from './protocol/error.js';

@@ -1,19 +1,19 @@
 import express, { type Express } from 'express';
 import { requireSignIn, type UaePass, uaePass } from '../index.js';
 import { assets, LOGO_PATH } from './assets.js';
-import { stripBasePath } from './base-path.js';
+import { stripBasePath } from '../server/base-path.js';
 import type { AppConfig } from './config.js';
 import { limitSizes } from './limits.js';
-import { eventOptions, traceRequests } from './logging.js';
-import { middlewareMessages } from './messages/index.js';
+import { eventOptions, traceRequests } from '../server/logging.js';
+import { middlewareMessages } from '../server/messages/index.js';
 import { apiGuard, showUser } from './pages/api.js';
 import { confirmPages } from './pages/confirm.js';
 import { showHome } from './pages/home.js';
 import { lastHandler, notFound, showRefusal } from './pages/problems.js';
 import { showProfile, showSessions } from './pages/profile.js';
 import { limitLookups, showRecord } from './pages/records.js';
-import { addProbes } from './probes.js';
-import { type RouteName, routeNames } from './route-name.js';
+import { addProbes } from '../server/probes.js';
+import { type RouteName, routeNames } from '../server/route-name.js';
 import { securityHeaders } from './security-headers.js';
 import { createSite } from './site.js';
 

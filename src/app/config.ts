@@ -1,5 +1,4 @@
-import type { Logger } from 'pino';
-import type { Language, UaePassEvent, UaePassOptions } from '../index.js';
+import type { ServerConfig } from '../server/config.js';
 import type { OpenSpp } from '../services/index.js';
 
 export interface Registry {
@@ -8,18 +7,10 @@ export interface Registry {
   idSystem: string;
 }
 
-export interface AppConfig {
-  auth: UaePassOptions;
-  logger: Logger;
-  /** Hears each event that is logged, and `call` events too. Without it, calls are not timed. */
-  onEvent?: (event: UaePassEvent) => void;
-  trustProxy?: boolean | number | string;
+export interface AppConfig extends ServerConfig {
   /** `/api/me` also takes these clients' bearer tokens. */
   bearerClientIds?: string[];
   /** Turns `/records` on. */
   registry?: Registry;
-  /** Replaces any string, the app's or the middleware's. */
-  messages?: Partial<Record<Language, Record<string, string>>>;
-  logo?: { type: string; bytes: Buffer };
   cspReportUri?: string;
 }

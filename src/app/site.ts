@@ -3,10 +3,10 @@ import ejs from 'ejs';
 import type { Request, Response } from 'express';
 import type { Logger } from 'pino';
 import type { Language } from '../index.js';
-import { authPathOf, basePathOf } from './base-path.js';
+import { authPathOf, basePathOf } from '../server/base-path.js';
 import type { AppConfig } from './config.js';
 import type { Row } from './format.js';
-import { type AppMessages, appMessages } from './messages/index.js';
+import { type AppMessages, appMessages } from '../server/messages/index.js';
 
 const VIEWS = [
   'layout',

@@ -1,4 +1,4 @@
-import { appMessages } from '../app/messages/index.js';
+import { appMessages } from '../server/messages/index.js';
 import { ar } from '../middleware/messages/ar.js';
 import { en } from '../middleware/messages/en.js';
 import { EXIT, Failure } from './failure.js';

@@ -1,17 +1,14 @@
 import express, { type ErrorRequestHandler, type Express } from 'express';
-import type { AppConfig } from '../app/config.js';
-import { eventOptions, requestIdOf, traceOf, traceRequests } from '../app/logging.js';
-import { middlewareMessages } from '../app/messages/index.js';
-import { authPathOf, basePathOf, stripBasePath } from '../app/base-path.js';
-import { addProbes } from '../app/probes.js';
-import { type RouteName, routeNames } from '../app/route-name.js';
+import type { ServerConfig } from '../server/config.js';
+import { eventOptions, requestIdOf, traceOf, traceRequests } from '../server/logging.js';
+import { middlewareMessages } from '../server/messages/index.js';
+import { authPathOf, basePathOf, stripBasePath } from '../server/base-path.js';
+import { addProbes } from '../server/probes.js';
+import { type RouteName, routeNames } from '../server/route-name.js';
 import { sendSignInPage, type UaePass, uaePass } from '../index.js';
 import { checks } from './check.js';
 
-export interface GatewayConfig extends Pick<
-  AppConfig,
-  'auth' | 'logger' | 'onEvent' | 'trustProxy' | 'messages' | 'logo'
-> {
+export interface GatewayConfig extends ServerConfig {
   /** Gives the app the Emirates ID. */
   gatewayEmiratesId?: boolean;
 }

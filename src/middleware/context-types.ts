@@ -1,9 +1,9 @@
 import type { Language } from '../protocol/client.js';
 import type { Claims, User } from '../protocol/user.js';
-import type { AccountChoice } from '../session/records.js';
+import type { AccountChoice } from '../session/store.js';
 import type { AccountId } from '../session/sign-in.js';
 import type { ConfirmationOptions } from './face/start.js';
-import type { Confirmation } from './request/visit.js';
+import type { Confirmation } from './request/request-state.js';
 
 export interface SessionInfo {
   /** Tells sessions apart. It is not the session id, and cannot be used to sign in. */

@@ -8,22 +8,22 @@ import { type AccountId, endOf, expiryOf, type Person, type SignIn } from '../se
 import type { Pending, SessionInfo, SignedInContext, UaePassContext } from './context-types.js';
 import { type ConfirmationOptions, startFaceCheck } from './face/start.js';
 import { noStore } from './http/reply.js';
-import { passOnFaults } from './refusals/refuse.js';
+import { forwardErrorsOnExpress4 } from './pages/refuse.js';
 import { languageOf } from './request/language.js';
-import { type Confirmation, type Visit, VisitHolder } from './request/visit.js';
-import { type EntryRules, entryRulesShape, refusalFor } from './setup/entry-rules.js';
+import { type Confirmation, type RequestState, RequestStateHolder } from './request/request-state.js';
+import { type EntryRules, entryRulesShape, refusalFor } from '../protocol/entry-rules.js';
 import type { Runtime } from './setup/runtime.js';
 
-export class Context extends VisitHolder implements UaePassContext {
-  readonly #visit: Visit;
+export class Context extends RequestStateHolder implements UaePassContext {
+  readonly #request: RequestState;
 
-  constructor(visit: Visit) {
-    super(visit);
-    this.#visit = visit;
+  constructor(request: RequestState) {
+    super(request);
+    this.#request = request;
   }
 
   get #person(): Person | undefined {
-    const { bearer, signIn, res } = this.#visit;
+    const { bearer, signIn, res } = this.#request;
     if (signIn) markPersonal(res);
     return bearer ?? signIn;
   }
@@ -50,32 +50,32 @@ export class Context extends VisitHolder implements UaePassContext {
   }
 
   get session(): SessionInfo | undefined {
-    const { signIn, runtime } = this.#visit;
+    const { signIn, runtime } = this.#request;
     return signIn && describeSession(signIn, runtime);
   }
 
   get pending(): Pending | undefined {
-    const { pending, res } = this.#visit;
+    const { pending, res } = this.#request;
     if (!pending) return undefined;
     markPersonal(res);
     return { user: pending.person.user, choices: pending.choices };
   }
 
   get language(): Language {
-    return languageOf(this.#visit);
+    return languageOf(this.#request);
   }
 
   get confirmation(): Confirmation | undefined {
-    return this.#visit.confirmation;
+    return this.#request.confirmation;
   }
 
   confirmWithFace(options: ConfirmationOptions): Promise<void> {
-    return passOnFaults(this.#visit, startFaceCheck(this.#visit, options));
+    return forwardErrorsOnExpress4(this.#request, startFaceCheck(this.#request, options));
   }
 
   linkAccount(id: AccountId): Promise<void> {
-    const linking = import('./accounts/index.js').then(({ linkAccount }) => linkAccount(this.#visit, id));
-    return passOnFaults(this.#visit, linking);
+    const linking = import('./accounts/index.js').then(({ linkAccount }) => linkAccount(this.#request, id));
+    return forwardErrorsOnExpress4(this.#request, linking);
   }
 }
 
@@ -93,7 +93,7 @@ const rulesSchema = z.strictObject(entryRulesShape);
  * app.get('/name', requireSignIn(), (req, res) => res.json(signedIn(req).user.name));
  */
 export function signedIn(req: Pick<Request, 'uaePass'>, rules?: EntryRules): SignedInContext {
-  const { bearer, signIn, res } = VisitHolder.visitOf(req);
+  const { bearer, signIn, res } = RequestStateHolder.of(req);
   const person = bearer ?? signIn;
   const checkedRules = rules && checked(rulesSchema, rules);
   markPersonal(res);

@@ -3,15 +3,15 @@ import type { Request, Response } from 'express';
 import type { UaePassError } from '../protocol/error.js';
 import type { SessionInfo, SignInFacts } from './context-types.js';
 import { describeSession } from './context.js';
-import { isWelcomeOrigin } from './http/origins.js';
+import { isAllowedOrigin } from './http/origins.js';
 import { wantsPage } from './http/request-kind.js';
-import { refuse } from './refusals/refuse.js';
-import { Admissions } from './request/admissions.js';
+import { refuse } from './pages/refuse.js';
+import { SignInsInProgress } from './request/sign-in-in-progress.js';
 import { emitOutsideRequest } from './request/events.js';
 import { isAccepted } from './request/load-sign-in.js';
-import { placeFor, signInPath } from './request/places.js';
-import { VisitHolder } from './request/visit.js';
-import { type Runtime, stateOf } from './setup/runtime.js';
+import { checkedReturnTo, signInPath } from './request/urls.js';
+import { RequestStateHolder } from './request/request-state.js';
+import { type Runtime, featureState } from './setup/runtime.js';
 
 export interface RefuseOptions {
   /** Where signing in from the refusal page leads. */
@@ -49,7 +49,9 @@ export function createControls(runtime: Runtime): Controls {
   return {
     async endSessions(uuid) {
       if (typeof uuid !== 'string' || !uuid) throw new TypeError("endSessions() needs the person's uuid.");
-      await stateOf(runtime, Admissions).endSessions(uuid, (upTo) => sessions.endAllFor(uuid, upTo));
+      await featureState(runtime, SignInsInProgress).endSessions(uuid, (upTo) =>
+        sessions.endAllFor(uuid, upTo),
+      );
       emitOutsideRequest(runtime, { type: 'sessions_ended', uuid });
     },
     async listSessions(uuid) {
@@ -57,27 +59,27 @@ export function createControls(runtime: Runtime): Controls {
       return live.map((signIn) => describeSession(signIn, runtime));
     },
     async signInOf(req) {
-      const signIn = isWelcomeOrigin(req, runtime) ? await sessions.peek(req) : undefined;
+      const signIn = isAllowedOrigin(req, runtime) ? await sessions.peek(req) : undefined;
       if (!signIn || !isAccepted(signIn, runtime)) return undefined;
       const { user, data, accountId } = signIn;
       return { user, data, accountId, session: describeSession(signIn, runtime) };
     },
     isReady: () =>
-      sessions.records.ping().then(
+      sessions.store.ping().then(
         () => true,
         () => false,
       ),
     formAction: runtime.formAction,
     paths: runtime.paths,
     signInUrl(req, returnTo) {
-      const visit = VisitHolder.visitOf(req);
-      return signInPath(visit, placeFor(visit, returnTo));
+      const request = RequestStateHolder.of(req);
+      return signInPath(request, checkedReturnTo(request, returnTo));
     },
     refuse(req, _res, error, { returnTo, page = wantsPage(req) } = {}) {
-      const visit = VisitHolder.visitOf(req, req.next);
-      visit.retry = signInPath(visit, placeFor(visit, returnTo));
-      return refuse(visit, error, { page });
+      const request = RequestStateHolder.of(req, req.next);
+      request.retry = signInPath(request, checkedReturnTo(request, returnTo));
+      return refuse(request, error, { page });
     },
-    close: () => sessions.records.close(),
+    close: () => sessions.store.close(),
   };
 }

@@ -1,6 +1,6 @@
 import { parseJsonObject } from '../base/json-object.js';
 import type { Sealer } from '../base/seal.js';
-import type { SessionRecord } from './records.js';
+import type { SessionRecord } from './store.js';
 import { freeze } from './sign-in.js';
 
 const FORMAT = 1;

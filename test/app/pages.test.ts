@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { ar as appAr } from '../../src/app/messages/ar.js';
-import { en as appEn } from '../../src/app/messages/en.js';
+import { ar as appAr } from '../../src/server/messages/ar.js';
+import { en as appEn } from '../../src/server/messages/en.js';
 import { ar } from '../../src/middleware/messages/ar.js';
 import { en } from '../../src/middleware/messages/en.js';
 import { MESSAGES } from '../../src/simulator/uae-pass/messages.js';

@@ -6,7 +6,7 @@ export default defineConfig({
   test: {
     include: onRedis
       ? ['test/session/stores.test.ts']
-      : ['test/middleware/**/*.test.ts', 'test/session/{every-kind,host-session,stores}.test.ts'],
+      : ['test/middleware/**/*.test.ts', 'test/session/{every-kind,application-session,stores}.test.ts'],
     exclude: ['test/middleware/http/{attempts,return-to}.test.ts', 'test/middleware/setup/settings.test.ts'],
     isolate: false,
     testTimeout: 8000,

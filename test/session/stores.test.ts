@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished, vi } from 'vitest';
 import { createSealer } from '../../src/base/seal.js';
-import { memoryRecords } from '../../src/session/memory-records.js';
-import { amend } from '../../src/session/own/amend.js';
-import { redisRecords } from '../../src/session/redis-records.js';
+import { memoryStore } from '../../src/session/memory/memory-store.js';
+import { updateSession } from '../../src/session/built-in/update-session.js';
+import { redisStore } from '../../src/session/redis/redis-store.js';
 import { startHost } from '../support/apps.js';
 import { MINUTE, travel } from '../support/clock.js';
 import { describeWith } from '../support/programs.js';
@@ -19,60 +19,60 @@ const recordOf = (uuid, signedInAt = Date.now()) => ({
 function storeSuite({ options, create }) {
   const start = (more) => startHost({ ...options(), ...more });
   function open() {
-    const records = create();
-    onTestFinished(() => records.close());
-    return records;
+    const store = create();
+    onTestFinished(() => store.close());
+    return store;
   }
 
   it('reads back what it stored, and forgets it when its time is up', async () => {
-    const [records, record] = [open(), { ...recordOf('a'), hostData: '{"x":"س"}' }];
-    await records.create('long', record, MINUTE);
-    await records.create('short', recordOf('a'), 20);
-    await vi.waitFor(async () => expect(await records.read('short')).toBeUndefined(), 5000);
-    expect(await records.read('long')).toMatchObject(record);
-    expect(await records.listFor('a')).toEqual([record.signIn]);
+    const [store, record] = [open(), { ...recordOf('a'), hostData: '{"x":"س"}' }];
+    await store.create('long', record, MINUTE);
+    await store.create('short', recordOf('a'), 20);
+    await vi.waitFor(async () => expect(await store.read('short')).toBeUndefined(), 5000);
+    expect(await store.read('long')).toMatchObject(record);
+    expect(await store.listFor('a')).toEqual([record.signIn]);
   });
 
   it('does not bring a removed session back on update', async () => {
-    const records = open();
-    await records.create('id', recordOf('b'), MINUTE);
-    await records.remove('id');
-    await records.update('id', recordOf('b'), MINUTE);
-    expect(await records.read('id')).toBeUndefined();
+    const store = open();
+    await store.create('id', recordOf('b'), MINUTE);
+    await store.remove('id');
+    await store.update('id', recordOf('b'), MINUTE);
+    expect(await store.read('id')).toBeUndefined();
   });
 
   it('updates on condition only if the session is as it was read', async () => {
-    const records = open();
-    await records.create('id', recordOf('d'), MINUTE);
-    const read = await records.read('id');
+    const store = open();
+    await store.create('id', recordOf('d'), MINUTE);
+    const read = await store.read('id');
     const [first, second] = [recordOf('d'), recordOf('d')];
     expect([
-      await records.update('id', first, MINUTE, read),
-      await records.update('id', second, MINUTE, read),
+      await store.update('id', first, MINUTE, read),
+      await store.update('id', second, MINUTE, read),
     ]).toEqual([true, false]);
-    expect((await records.read('id')).signIn.id).toBe(first.signIn.id);
+    expect((await store.read('id')).signIn.id).toBe(first.signIn.id);
   });
 
   it('loses neither the idle time nor the data when both are written at once', async () => {
-    const records = open();
-    await records.create('id', recordOf('e', Date.now() - 1000), MINUTE);
-    const [known, activeAt] = [await records.read('id'), Date.now()];
-    const settings = { records, idleMs: MINUTE, maxMs: MINUTE };
-    await amend(settings, { id: 'id' }, ({ signIn }) => ({ signIn, hostData: '{"x":1}' }));
-    await amend(settings, { id: 'id', known }, ({ signIn, hostData }) => ({
+    const store = open();
+    await store.create('id', recordOf('e', Date.now() - 1000), MINUTE);
+    const [known, activeAt] = [await store.read('id'), Date.now()];
+    const settings = { store, idleMs: MINUTE, maxMs: MINUTE };
+    await updateSession(settings, { id: 'id' }, ({ signIn }) => ({ signIn, hostData: '{"x":1}' }));
+    await updateSession(settings, { id: 'id', known }, ({ signIn, hostData }) => ({
       signIn: { ...signIn, activeAt },
       hostData,
     }));
-    expect(await records.read('id')).toMatchObject({ signIn: { activeAt }, hostData: '{"x":1}' });
+    expect(await store.read('id')).toMatchObject({ signIn: { activeAt }, hostData: '{"x":1}' });
   });
 
   it("does not count a person's expired sessions towards their ten", async () => {
-    const records = open();
-    await records.create('oldest', recordOf('f'), MINUTE);
-    for (let n = 1; n < 10; n++) await records.create(`f${n}`, recordOf('f', Date.now() + n), 200);
+    const store = open();
+    await store.create('oldest', recordOf('f'), MINUTE);
+    for (let n = 1; n < 10; n++) await store.create(`f${n}`, recordOf('f', Date.now() + n), 200);
     await new Promise((done) => setTimeout(done, 250));
-    await records.create('newest', recordOf('f', Date.now() + 10), MINUTE);
-    expect(await records.read('oldest')).toBeDefined();
+    await store.create('newest', recordOf('f', Date.now() + 10), MINUTE);
+    expect(await store.read('oldest')).toBeDefined();
   });
 
   it("lists a person's live sessions", async () => {
@@ -82,22 +82,22 @@ function storeSuite({ options, create }) {
   });
 
   it("ends a person's oldest session at the eleventh", async () => {
-    const records = open();
-    for (let n = 0; n < 11; n++) await records.create(`c${n}`, recordOf('c', Date.now() + n), MINUTE);
-    expect([await records.read('c0'), (await records.listFor('c')).length]).toEqual([undefined, 10]);
+    const store = open();
+    for (let n = 0; n < 11; n++) await store.create(`c${n}`, recordOf('c', Date.now() + n), MINUTE);
+    expect([await store.read('c0'), (await store.listFor('c')).length]).toEqual([undefined, 10]);
   });
 
   it('gives back the latest time that was marked, and a record with no sign-in', async () => {
-    const records = open();
-    for (const at of [2000, 1000]) await records.mark('name', MINUTE, at);
-    await records.create('id', { hostData: '{}' }, MINUTE);
-    expect([await records.lastMark('name'), await records.lastMark('other')]).toEqual([2000, 0]);
-    expect(await records.read('id')).toMatchObject({ hostData: '{}' });
+    const store = open();
+    for (const at of [2000, 1000]) await store.addTombstone('name', MINUTE, at);
+    await store.create('id', { hostData: '{}' }, MINUTE);
+    expect([await store.timeOf('name'), await store.timeOf('other')]).toEqual([2000, 0]);
+    expect(await store.read('id')).toMatchObject({ hostData: '{}' });
   });
 
   it('grants a claim to one of many callers', async () => {
-    const records = open();
-    const claims = await Promise.all(Array.from({ length: 20 }, () => records.claim('name', MINUTE)));
+    const store = open();
+    const claims = await Promise.all(Array.from({ length: 20 }, () => store.useOnce('name', MINUTE)));
     expect(claims.filter(Boolean)).toHaveLength(1);
   });
 
@@ -192,7 +192,7 @@ function storeSuite({ options, create }) {
 }
 
 describe('in the process', () => {
-  storeSuite({ options: () => ({}), create: () => memoryRecords(100) });
+  storeSuite({ options: () => ({}), create: () => memoryStore(100) });
 
   it('refuses a newcomer when it is full, pushes nobody out, and has room again when sessions expire', async () => {
     const host = await startHost({ maxSessions: 1 });
@@ -257,7 +257,6 @@ describeWith('redis-server', 'in Redis', () => {
 
   storeSuite({
     options: () => ({ redisUrl: redis.url }),
-    create: () =>
-      redisRecords({ url: redis.url, scope: [randomUUID()], sealer: createSealer(['secret'], []) }),
+    create: () => redisStore({ url: redis.url, scope: [randomUUID()], sealer: createSealer(['secret'], []) }),
   });
 });

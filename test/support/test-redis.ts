@@ -4,7 +4,7 @@ import { connect, createServer } from 'node:net';
 import { onTestFinished } from 'vitest';
 import { createSealer } from '../../src/base/seal.js';
 import { checkRedis } from '../../src/cli/doctor/check-redis.js';
-import { redisRecords } from '../../src/session/redis-records.js';
+import { redisStore } from '../../src/session/redis/redis-store.js';
 import { MINUTE } from './clock.js';
 import { startRedis } from './redis.js';
 
@@ -16,10 +16,10 @@ export async function testRedis(options) {
 }
 
 /** Bare records until the test ends. Those of one `scope` share their data. */
-export function testRecords(url, scope = [randomUUID()]) {
-  const records = redisRecords({ url, scope, sealer: createSealer(['secret'], []) });
-  onTestFinished(() => records.close());
-  return records;
+export function testStore(url, scope = [randomUUID()]) {
+  const store = redisStore({ url, scope, sealer: createSealer(['secret'], []) });
+  onTestFinished(() => store.close());
+  return store;
 }
 
 export const recordOf = (uuid, signedInAt = Date.now()) => ({
@@ -65,7 +65,7 @@ export async function middlebox(port) {
 /** What `doctor` says of a Redis, a finding a line. */
 export async function doctorOn(redisUrl) {
   const lines = [];
-  const runtime = { settings: { redisUrl }, sessions: { records: testRecords(redisUrl) } };
+  const runtime = { settings: { redisUrl }, sessions: { store: testStore(redisUrl) } };
   for await (const { level, text } of checkRedis(runtime)) lines.push(`${level} ${text}`);
   return lines.join('\n');
 }

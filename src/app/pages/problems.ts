@@ -1,6 +1,6 @@
 import type { ErrorRequestHandler, Request, RequestHandler, Response } from 'express';
 import { type PageError, UaePassError } from '../../index.js';
-import { requestIdOf, traceOf } from '../logging.js';
+import { requestIdOf, traceOf } from '../../server/logging.js';
 import type { Site } from '../site.js';
 
 type Topic =

@@ -3,7 +3,7 @@ import { rateLimit } from 'express-rate-limit';
 import { type Individual, ServiceError } from '../../services/index.js';
 import type { Registry } from '../config.js';
 import { maskEmiratesId, present } from '../format.js';
-import { requestIdOf } from '../logging.js';
+import { requestIdOf } from '../../server/logging.js';
 import type { Site } from '../site.js';
 import { showProblem } from './problems.js';
 import { signedInOn } from './profile.js';

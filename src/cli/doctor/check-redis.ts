@@ -1,13 +1,13 @@
 import type { Runtime } from '../../middleware/setup/runtime.js';
 import type { UaePassError } from '../../protocol/error.js';
-import type { RedisRecords } from '../../session/redis-records.js';
+import type { RedisStore } from '../../session/redis/redis-store.js';
 import type { PrimaryReport, RedisReport } from '../../session/redis/readiness.js';
 import { fail, type Finding, ok, warn } from './finding.js';
 
 export async function* checkRedis({ settings, sessions }: Runtime): AsyncGenerator<Finding> {
   if (!settings.redisUrl) return;
   try {
-    yield* findingsOf(await (sessions.records as RedisRecords).inspect());
+    yield* findingsOf(await (sessions.store as RedisStore).inspect());
   } catch (error) {
     yield fail(`${(error as UaePassError).message} ${(error as UaePassError).hint}`);
   }

@@ -28,7 +28,7 @@ export async function doctor(variables: Env): Promise<number> {
   console.log(failures > 0 ? `\nChecks that failed: ${failures}.` : '\nNo check failed.');
   if (simulator)
     console.log('No registration at UAE PASS was checked. For that, set UAEPASS_ENV and your client.');
-  runtime.sessions.records.close();
+  runtime.sessions.store.close();
   await simulator?.close();
   return failures > 0 ? EXIT.failed : EXIT.ok;
 }

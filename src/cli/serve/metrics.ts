@@ -1,7 +1,7 @@
 import type { IncomingMessage, RequestListener, ServerResponse } from 'node:http';
 import type { Request } from 'express';
 import { collectDefaultMetrics, Counter, Histogram, Registry } from 'prom-client';
-import type { RouteName } from '../../app/route-name.js';
+import type { RouteName } from '../../server/route-name.js';
 import type { UaePassEvent } from '../../index.js';
 import { LEVELS } from '../../protocol/user.js';
 

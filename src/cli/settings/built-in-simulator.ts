@@ -1,5 +1,5 @@
 import { readSettings } from '../../middleware/setup/settings.js';
-import { boundsOf } from '../../middleware/setup/site-settings.js';
+import { redirectRulesOf } from '../../middleware/setup/site-settings.js';
 import { type Simulator, startSimulator } from '../../simulator/index.js';
 import { CLIENTS } from '../../simulator/options.js';
 import { readConfig } from './config.js';
@@ -13,7 +13,8 @@ export async function withSimulator(env: Env): Promise<{ env: Env; simulator?: S
   const { clientId, clientSecret, faceClientId = '', faceClientSecret = '', baseUrl } = readSettings(auth);
   const { href, port } = new URL(baseUrl);
   // With PORT=0 the redirect URI is not known yet.
-  const redirectUris = port === '0' ? undefined : [href.replace(/\/$/, '') + boundsOf(auth).callbackPath];
+  const redirectUris =
+    port === '0' ? undefined : [href.replace(/\/$/, '') + redirectRulesOf(auth).callbackPath];
   const registered = [
     { id: clientId, secret: clientSecret, redirectUris },
     { id: faceClientId, secret: faceClientSecret, redirectUris, face: true },

@@ -1,5 +1,5 @@
 import { isUnexpanded, UNEXPANDED } from '../../base/unexpanded.js';
-import { boundsOf } from '../../middleware/setup/site-settings.js';
+import { redirectRulesOf } from '../../middleware/setup/site-settings.js';
 import type { Config } from './config.js';
 import { misspelt, nearMisses } from './near-miss.js';
 import { type Env, SECRETS, WARNINGS } from './variables.js';
@@ -7,7 +7,7 @@ import { type Env, SECRETS, WARNINGS } from './variables.js';
 /** Settings that are allowed, but seldom meant. Each says what to change. */
 export function cautionsFor({ auth, trustProxy, services, metricsPort }: Config, env: Env): string[] {
   const production = auth.environment === 'production';
-  const { authPath, callbackPath } = boundsOf(auth);
+  const { authPath, callbackPath } = redirectRulesOf(auth);
   const base = new URL(auth.baseUrl);
   const basePath = base.pathname.replace(/\/$/, '');
   const ending = [callbackPath.replace(/\/$/, ''), '/callback', `${authPath}/login`, authPath].find((path) =>

@@ -1,5 +1,5 @@
 import type { z } from 'zod';
-import { middlewareMessages } from '../../app/messages/index.js';
+import { middlewareMessages } from '../../server/messages/index.js';
 import { problemsOf, type SettingProblem } from '../../base/setting-checks.js';
 import { isUnexpanded, UNEXPANDED } from '../../base/unexpanded.js';
 import type { UaePassOptions } from '../../middleware/setup/options.js';

@@ -1,3 +1,3 @@
 // What the route table loads, the first time that somebody has no account.
 export { chooseAccount, createAccount, linkAccount, linkByCredentials, showAccountPage } from './routes.js';
-export { seekAccount } from './seek.js';
+export { matchOrAskForAccount } from './match.js';

@@ -4,7 +4,7 @@ import type { TokenFacts, UaePassClient } from '../../protocol/client.js';
 import { UaePassError } from '../../protocol/error.js';
 import type { Person } from '../../session/sign-in.js';
 import { addressOf, RateLimit } from '../http/rate-limit.js';
-import type { Visit } from '../request/visit.js';
+import type { RequestState } from '../request/request-state.js';
 import type { Runtime } from '../setup/runtime.js';
 
 const LIVE_MS = 30_000;
@@ -35,7 +35,7 @@ export class BearerChecks {
     this.#deadLimit = new RateLimit(settings.rateLimit);
   }
 
-  async check(token: string, { req, res }: Visit): Promise<LiveToken | undefined> {
+  async check(token: string, { req, res }: RequestState): Promise<LiveToken | undefined> {
     const key = digest(token);
     for (;;) {
       if (this.#dead.has(key)) return undefined;

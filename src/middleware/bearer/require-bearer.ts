@@ -5,12 +5,12 @@ import { checked, clientId, scope } from '../../protocol/options.js';
 import type { Person } from '../../session/sign-in.js';
 import { type Guard, guard } from '../http/guard.js';
 import { noStore } from '../http/reply.js';
-import { refuse } from '../refusals/refuse.js';
+import { refuse } from '../pages/refuse.js';
 import { emit } from '../request/events.js';
-import { type Visit, VisitHolder } from '../request/visit.js';
-import { type EntryRules, entryRulesShape, refusalFor } from '../setup/entry-rules.js';
-import { stateOf } from '../setup/runtime.js';
-import { askHost, findAccount, requireRules } from '../trip/admit.js';
+import { type RequestState, RequestStateHolder } from '../request/request-state.js';
+import { type EntryRules, entryRulesShape, refusalFor } from '../../protocol/entry-rules.js';
+import { featureState } from '../setup/runtime.js';
+import { runOnSignIn, findAccount, requireRules } from '../flow/admit.js';
 import { BearerChecks, type LiveToken } from './bearer-checks.js';
 
 export interface RequireBearerOptions extends EntryRules {
@@ -35,25 +35,25 @@ const schema = z.strictObject({
 export function requireBearer(options: RequireBearerOptions): Guard {
   const settings = checked(schema, options);
   return guard(async (req, res, next) => {
-    const visit = VisitHolder.visitOf(req, next);
-    visit.signIn = undefined;
+    const request = RequestStateHolder.of(req, next);
+    request.signIn = undefined;
     noStore(res);
     try {
-      visit.bearer = await personOf(visit, settings);
+      request.bearer = await personOf(request, settings);
     } catch (error) {
       const challenge = error instanceof UaePassError && challengeFor(error, settings);
       if (challenge) res.setHeader('WWW-Authenticate', challenge);
-      return refuse(visit, error, { page: false });
+      return refuse(request, error, { page: false });
     }
     next();
   });
 }
 
-async function personOf(visit: Visit, options: RequireBearerOptions): Promise<Person> {
-  const header = visit.req.headers.authorization ?? '';
+async function personOf(request: RequestState, options: RequireBearerOptions): Promise<Person> {
+  const header = request.req.headers.authorization ?? '';
   if (!/^Bearer( |$)/i.test(header)) throw new UaePassError('sign_in_required', 'No bearer token was sent.');
   const accessToken = /^Bearer +([\w.~+/-]{1,4096}=*)$/i.exec(header)?.[1];
-  const live = accessToken && (await stateOf(visit.runtime, BearerChecks).check(accessToken, visit));
+  const live = accessToken && (await featureState(request.runtime, BearerChecks).check(accessToken, request));
   if (!live) throw new UaePassError('invalid_token', 'The token is not live.');
   if (!options.clientIds.includes(live.facts.clientId ?? '')) {
     throw new UaePassError('invalid_token', 'The token was issued to another client.');
@@ -62,11 +62,11 @@ async function personOf(visit: Visit, options: RequireBearerOptions): Promise<Pe
     throw new UaePassError('insufficient_scope', 'The token lacks a required scope.');
   }
 
-  const { user, claims } = await (live.profile ??= fetchProfile(visit, live, accessToken));
-  visit.uuid = user.uuid;
+  const { user, claims } = await (live.profile ??= fetchProfile(request, live, accessToken));
+  request.uuid = user.uuid;
   const tokenExpiresAt = live.facts.expiresAt?.getTime() ?? Infinity;
   if (tokenExpiresAt <= Date.now()) throw new UaePassError('invalid_token', 'The token has just expired.');
-  const noVisitors = options.visitors === false || visit.runtime.settings.visitors === false;
+  const noVisitors = options.visitors === false || request.runtime.settings.visitors === false;
   if (noVisitors && user.level === 'SOP1' && !live.facts.scopes.includes(SCOPES.profileType)) {
     throw new UaePassError(
       'insufficient_scope',
@@ -76,13 +76,13 @@ async function personOf(visit: Visit, options: RequireBearerOptions): Promise<Pe
 
   // Only what UAE PASS said is cached. The host's verdict may depend on the request, so each gets its own.
   const arrived = { user, claims, accessToken, tokenExpiresAt };
-  requireRules(visit, arrived);
-  const accountId = await findAccount(visit, user);
-  if (visit.runtime.settings.accounts && accountId === undefined) {
+  requireRules(request, arrived);
+  const accountId = await findAccount(request, user);
+  if (request.runtime.settings.accounts && accountId === undefined) {
     throw new UaePassError('not_registered', 'No account is linked to the person.');
   }
-  const person = await askHost(visit, { ...arrived, accountId }, 'bearer');
-  if (!live.announced) emit(visit, { type: 'sign_in', method: 'bearer', accountLevel: user.level });
+  const person = await runOnSignIn(request, { ...arrived, accountId }, 'bearer');
+  if (!live.announced) emit(request, { type: 'sign_in', method: 'bearer', accountLevel: user.level });
   live.announced = true;
   const refusal = refusalFor(person, options);
   if (refusal) throw refusal;
@@ -90,12 +90,12 @@ async function personOf(visit: Visit, options: RequireBearerOptions): Promise<Pe
 }
 
 async function fetchProfile(
-  visit: Visit,
+  request: RequestState,
   live: LiveToken,
   token: string,
 ): Promise<Pick<Person, 'user' | 'claims'>> {
   try {
-    return await visit.runtime.client.userInfo(token);
+    return await request.runtime.client.userInfo(token);
   } catch (error) {
     // A refusal is cached with the token; an outage is not.
     if (!(error instanceof UaePassError) || error.status >= 500) live.profile = undefined;

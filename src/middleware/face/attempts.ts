@@ -15,7 +15,7 @@ interface FaceAction extends Attempt {
 }
 
 /** Its `place` is the page that the person came from. */
-export type FaceAttempt = FaceAction & { kind: 'face'; returnTo: string };
+export type FaceAttempt = FaceAction & { kind: 'face'; confirmationPath: string };
 /** A face check that has passed, on its way to the host's route. */
 export type Confirmed = FaceAction & { kind: 'confirmed'; recordsId: string };
 

@@ -1,17 +1,17 @@
 import { UaePassError } from '../../protocol/error.js';
 import type { User } from '../../protocol/user.js';
-import { lasting } from '../http/attempts.js';
+import { newAttempt } from '../http/attempts.js';
 import { redirect } from '../http/reply.js';
-import type { Visit } from '../request/visit.js';
+import type { RequestState } from '../request/request-state.js';
 import type { Settings } from '../setup/settings.js';
-import { redeem } from '../trip/redeem.js';
-import type { Trip } from '../trip/trip.js';
+import { redeem } from '../flow/redeem.js';
+import type { Flow } from '../flow/flow.js';
 import { type Confirmed, FACE_STATE, type FaceAttempt } from './attempts.js';
 
 const CONFIRMED_MS = 60_000;
 
-export const faceTrip: Trip<FaceAttempt> = {
-  retry: ({ basePath }, { place }) => place ?? `${basePath}/`,
+export const faceFlow: Flow<FaceAttempt> = {
+  retry: ({ basePath }, { returnTo }) => returnTo ?? `${basePath}/`,
   finish: finishFaceCheck,
   reword: faceError,
   expired: (state, why) =>
@@ -19,12 +19,12 @@ export const faceTrip: Trip<FaceAttempt> = {
 };
 
 /** The only proof of a face check is that the code redeems under the face client. The session is not changed. */
-async function finishFaceCheck(visit: Visit, attempt: FaceAttempt): Promise<void> {
-  const { runtime, req, res, signIn } = visit;
+async function finishFaceCheck(request: RequestState, attempt: FaceAttempt): Promise<void> {
+  const { runtime, req, res, signIn } = request;
   if (!runtime.faceClient || signIn?.id !== attempt.signInId) {
     throw new UaePassError('confirmation_expired', 'The face check began in another session.');
   }
-  const { user } = await redeem(visit, runtime.faceClient, attempt).catch((error: unknown) => {
+  const { user } = await redeem(request, runtime.faceClient, attempt).catch((error: unknown) => {
     throw error instanceof UaePassError ? faceError(error) : error;
   });
   if (!isSamePerson(signIn.user, user, runtime.settings.faceMatch)) {
@@ -37,13 +37,13 @@ async function finishFaceCheck(visit: Visit, attempt: FaceAttempt): Promise<void
   runtime.attempts.add<Confirmed>(req, res, {
     kind: 'confirmed',
     recordsId: runtime.recordsId,
-    ...lasting(CONFIRMED_MS),
+    ...newAttempt(CONFIRMED_MS),
     state,
     signInId,
     action,
     data,
   });
-  const target = new URL(attempt.returnTo, runtime.origin);
+  const target = new URL(attempt.confirmationPath, runtime.origin);
   target.searchParams.set('confirmation', state);
   redirect(res, target.pathname + target.search + target.hash);
 }

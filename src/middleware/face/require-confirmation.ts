@@ -6,9 +6,9 @@ import { type Guard, guard } from '../http/guard.js';
 import { noStore } from '../http/reply.js';
 import { isBackground, queryOf, single } from '../http/request-kind.js';
 import { safeReturnTo } from '../http/return-to.js';
-import { refuse } from '../refusals/refuse.js';
+import { refuse } from '../pages/refuse.js';
 import { emit } from '../request/events.js';
-import { type Visit, VisitHolder } from '../request/visit.js';
+import { type RequestState, RequestStateHolder } from '../request/request-state.js';
 import { actionName, isConfirmed } from './attempts.js';
 
 /**
@@ -21,23 +21,23 @@ import { actionName, isConfirmed } from './attempts.js';
 export function requireConfirmation(action: string): Guard {
   checked(z.object({ action: actionName }), { action });
   return guard(async (req, res, next) => {
-    const visit = VisitHolder.visitOf(req, next);
+    const request = RequestStateHolder.of(req, next);
     noStore(res);
     try {
-      await takeConfirmation(visit, action);
+      await takeConfirmation(request, action);
     } catch (error) {
-      return refuse(visit, error, { page: !isBackground(req) });
+      return refuse(request, error, { page: !isBackground(req) });
     }
     next();
   });
 }
 
-async function takeConfirmation(visit: Visit, action: string): Promise<void> {
-  const { runtime, req, res, signIn } = visit;
+async function takeConfirmation(request: RequestState, action: string): Promise<void> {
+  const { runtime, req, res, signIn } = request;
   const found = runtime.attempts.find(req, single(queryOf(req), 'confirmation'));
   const held = found?.status === 'live' ? found.attempt : undefined;
   const fits = isConfirmed(held) && held.action === action && held.signInId === signIn?.id;
-  visit.retry = safeReturnTo(req.originalUrl, runtime.basePath, runtime.bounds);
+  request.retry = safeReturnTo(req.originalUrl, runtime.basePath, runtime.redirectRules);
   if (fits && held.recordsId !== runtime.recordsId) {
     const message = 'Another process holds the confirmation, and may have used it. Set redisUrl.';
     throw new UaePassError('confirmation_expired', message);
@@ -47,11 +47,11 @@ async function takeConfirmation(visit: Visit, action: string): Promise<void> {
     !fits ||
     req.method !== 'GET' ||
     isBackground(req) ||
-    !(await runtime.sessions.records.claim(held.state, ATTEMPT_MS))
+    !(await runtime.sessions.store.useOnce(held.state, ATTEMPT_MS))
   ) {
     throw new UaePassError('confirmation_expired', 'No unused confirmation of this action is held.');
   }
   runtime.attempts.spend(req, res, held);
-  visit.confirmation = { action, data: held.data };
-  emit(visit, { type: 'confirmation', method: 'face', action });
+  request.confirmation = { action, data: held.data };
+  emit(request, { type: 'confirmation', method: 'face', action });
 }

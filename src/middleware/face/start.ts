@@ -2,16 +2,16 @@ import { z } from 'zod';
 import { UaePassError } from '../../protocol/error.js';
 import { checked } from '../../protocol/options.js';
 import type { User } from '../../protocol/user.js';
-import { lasting } from '../http/attempts.js';
+import { newAttempt } from '../http/attempts.js';
 import { requireOwnPost } from '../http/origins.js';
 import { noStore } from '../http/reply.js';
 import { isBackground } from '../http/request-kind.js';
 import { localPath, safeReturnTo } from '../http/return-to.js';
-import { refuse } from '../refusals/refuse.js';
+import { refuse } from '../pages/refuse.js';
 import { languageOf } from '../request/language.js';
-import { placeFor } from '../request/places.js';
-import type { Visit } from '../request/visit.js';
-import { leaveForUaePass } from '../trip/leave.js';
+import { checkedReturnTo } from '../request/urls.js';
+import type { RequestState } from '../request/request-state.js';
+import { redirectToUaePass } from '../flow/redirect-to-uae-pass.js';
 import { actionName, FACE_STATE, type FaceAttempt } from './attempts.js';
 
 const FACE_MS = 5 * 60_000;
@@ -44,12 +44,13 @@ const schema = z.strictObject({
     ),
 });
 
-export async function startFaceCheck(visit: Visit, options: ConfirmationOptions): Promise<void> {
-  const { runtime, req, res, signIn } = visit;
-  const { faceClient, basePath, bounds } = runtime;
+export async function startFaceCheck(request: RequestState, options: ConfirmationOptions): Promise<void> {
+  const { runtime, req, res, signIn } = request;
+  const { faceClient, basePath, redirectRules } = runtime;
   const { action, data, ...rest } = checked(schema, options);
-  const returnTo = safeReturnTo(rest.returnTo, basePath, bounds);
-  if (!returnTo) throw new UaePassError('invalid_settings', `returnTo must be outside ${bounds.authPath}.`);
+  const returnTo = safeReturnTo(rest.returnTo, basePath, redirectRules);
+  if (!returnTo)
+    throw new UaePassError('invalid_settings', `returnTo must be outside ${redirectRules.authPath}.`);
   if (!faceClient) throw new UaePassError('invalid_settings', 'Set faceClientId and faceClientSecret.');
   noStore(res);
   try {
@@ -58,17 +59,17 @@ export async function startFaceCheck(visit: Visit, options: ConfirmationOptions)
     const username = usernameOf(signIn.user);
     const checks = runtime.attempts.add<FaceAttempt>(req, res, {
       kind: 'face',
-      ...lasting(FACE_MS, FACE_STATE),
-      place: pageBefore(visit),
+      ...newAttempt(FACE_MS, FACE_STATE),
+      returnTo: pageBefore(request),
       signInId: signIn.id,
       action,
       data,
-      returnTo,
+      confirmationPath: returnTo,
     });
-    const { url } = await faceClient.authorize({ language: languageOf(visit), username, ...checks });
-    leaveForUaePass(visit, url, 'url');
+    const { url } = await faceClient.authorize({ language: languageOf(request), username, ...checks });
+    redirectToUaePass(request, url, 'url');
   } catch (error) {
-    await refuse(visit, error, { page: !isBackground(req) });
+    await refuse(request, error, { page: !isBackground(req) });
   }
 }
 
@@ -78,10 +79,10 @@ function usernameOf(user: User): string {
   throw new UaePassError('face_not_eligible', 'The account is not verified, or has nothing to name it by.');
 }
 
-function pageBefore(visit: Visit): string | undefined {
-  const referrer = URL.parse(visit.req.headers.referer ?? '');
-  return placeFor(
-    visit,
-    referrer?.origin === visit.runtime.origin ? referrer.pathname + referrer.search : referrer?.href,
+function pageBefore(request: RequestState): string | undefined {
+  const referrer = URL.parse(request.req.headers.referer ?? '');
+  return checkedReturnTo(
+    request,
+    referrer?.origin === request.runtime.origin ? referrer.pathname + referrer.search : referrer?.href,
   );
 }

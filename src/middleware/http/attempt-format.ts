@@ -9,32 +9,46 @@ export interface Attempt extends Checks {
   startedAt: number;
   expiresAt: number;
   /** Where the person was going, or came from. Absent if they gave none, or if it was lost. */
-  place?: string;
+  returnTo?: string;
 }
 
-type Packed = [format: number, kind: string, startedAt: number, seconds: number, place: string, own?: object];
+type Packed = [
+  format: number,
+  kind: string,
+  startedAt: number,
+  seconds: number,
+  returnTo: string,
+  extra?: { returnTo?: string },
+];
 
-/** As few bytes as can be, because dozens may share a Cookie header. The state is in the cookie's name. */
-export function packAttempt(attempt: Omit<Attempt, 'codeVerifier'>): string {
-  const { kind, state, startedAt, expiresAt, place = '', ...own } = attempt;
-  const packed: Packed = [FORMAT, kind, startedAt, (expiresAt - startedAt) / 1000, place];
-  return JSON.stringify(Object.keys(own).length > 0 ? [...packed, own] : packed);
+/** As few bytes as possible, because dozens may share a Cookie header. The state is in the cookie's name. */
+export function packAttempt(attempt: Omit<Attempt, 'codeVerifier'> & { confirmationPath?: string }): string {
+  const { kind, state, startedAt, expiresAt, returnTo = '', confirmationPath, ...rest } = attempt;
+  const packed: Packed = [FORMAT, kind, startedAt, (expiresAt - startedAt) / 1000, returnTo];
+  // A face check's `confirmationPath` is stored under the name `returnTo`, in both versions.
+  const extra = { ...rest, ...(confirmationPath && { returnTo: confirmationPath }) };
+  return JSON.stringify(Object.keys(extra).length > 0 ? [...packed, extra] : packed);
 }
 
-export function unpackAttempt(text: string, checks: Checks): Attempt | undefined {
-  const stored = JSON.parse(text) as Packed | (Attempt & { v: unknown; returnTo?: string; backTo?: string });
+export function unpackAttempt(
+  text: string,
+  checks: Checks,
+): (Attempt & { confirmationPath?: string }) | undefined {
+  const stored = JSON.parse(text) as Packed | (Attempt & { v: unknown; backTo?: string });
   if (!Array.isArray(stored)) {
-    return stored.v === 1 ? { ...stored, place: stored.backTo ?? stored.returnTo } : undefined;
+    if (stored.v !== 1) return undefined;
+    return { ...stored, returnTo: stored.backTo ?? stored.returnTo, confirmationPath: stored.returnTo };
   }
-  const [format, kind, startedAt, seconds, place, own] = stored;
+  const [format, kind, startedAt, seconds, returnTo, extra] = stored;
   if (format !== FORMAT) return undefined;
   return {
-    ...own,
+    ...extra,
     ...checks,
     kind,
     startedAt,
     expiresAt: startedAt + seconds * 1000,
-    place: place || undefined,
+    returnTo: returnTo || undefined,
+    confirmationPath: extra?.returnTo,
   };
 }
 

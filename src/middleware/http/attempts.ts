@@ -6,7 +6,7 @@ import type { Sealer } from '../../base/seal.js';
 import type { Checks } from '../../protocol/client.js';
 import { type Attempt, checksOf, packAttempt, unpackAttempt } from './attempt-format.js';
 import { type Cookies, roomIn } from './cookies.js';
-import { cookieOf, LongPlaces } from './long-places.js';
+import { cookieOf, LongReturnTos } from './long-return-to.js';
 
 export const ATTEMPT_MS = 10 * 60_000;
 /** The cookie outlives its attempt, so that someone who comes back late is known, and keeps their place. */
@@ -15,7 +15,7 @@ const MAX_ATTEMPTS = 32;
 /** For one place, or late: a page that keeps asking must not push the other tabs out. */
 const MAX_ALIKE = 5;
 /** With a place of this length, 32 attempts still fit in the Cookie header. */
-const MAX_SHORT_PLACE = 64;
+const MAX_SHORT_RETURN_TO = 64;
 /** A default nginx takes 8 kB. */
 const MAX_HEADER_BYTES = 7600;
 const CLEARING_BYTES = 150;
@@ -27,7 +27,7 @@ export interface Found {
   attempt: Attempt;
   status: 'live' | 'late' | 'used';
   /** Its long place was overwritten by another tab's. */
-  placeLost: boolean;
+  returnToLost: boolean;
 }
 
 /**
@@ -37,14 +37,14 @@ export interface Found {
 export class Attempts {
   readonly #cookies: Cookies;
   readonly #sealer: Sealer;
-  readonly #places: LongPlaces;
+  readonly #longReturnTos: LongReturnTos;
   /** Stops a callback that arrives twice from sending its code twice, which may get the first token revoked. */
   readonly #spent = new LRUCache<string, true>({ maxSize: MAX_SPENT, sizeCalculation: () => 1 });
 
   constructor(cookies: Cookies, sealer: Sealer) {
     this.#cookies = cookies;
     this.#sealer = sealer;
-    this.#places = new LongPlaces(cookies);
+    this.#longReturnTos = new LongReturnTos(cookies);
   }
 
   /** Keeps an attempt, and drops the oldest of the others that no longer fit. Gives its state and verifier. */
@@ -53,19 +53,20 @@ export class Attempts {
     res: ServerResponse,
     attempt: Omit<A, 'codeVerifier'>,
   ): Checks {
-    const { state, place = '' } = attempt as Omit<Attempt, 'codeVerifier'>;
+    const { state, returnTo = '' } = attempt as Omit<Attempt, 'codeVerifier'>;
     const name = `try.${state}`;
-    const long = place.length > MAX_SHORT_PLACE ? this.#places.prepare(req, place) : undefined;
+    const long =
+      returnTo.length > MAX_SHORT_RETURN_TO ? this.#longReturnTos.prepare(req, returnTo) : undefined;
     const packed = packAttempt({
       ...(attempt as Omit<Attempt, 'codeVerifier'>),
-      place: long?.reference ?? place,
+      returnTo: long?.reference ?? returnTo,
     });
     const sealed = this.#sealer.seal(packed, name);
     this.#cookies.set(res, name, sealed, COOKIE_SECONDS);
     const bytes =
       this.#cookies.sizeOf(name, sealed) + (long ? this.#cookies.sizeOf(long.name, long.value) : 0);
     let headerBytes = (req.headers.cookie?.length ?? 0) + bytes;
-    for (const [other, size] of req.headers.cookie ? this.#surplus(req, place, bytes) : []) {
+    for (const [other, size] of req.headers.cookie ? this.#surplus(req, returnTo, bytes) : []) {
       // What the reply has no room to clear is left to a later one.
       if (roomIn(res) < CLEARING_BYTES + (long?.value.length ?? 0)) break;
       this.#cookies.clear(res, other);
@@ -89,15 +90,15 @@ export class Attempts {
     return stored && this.#describe(req, stored).attempt;
   }
 
-  spend(req: IncomingMessage, res: ServerResponse, { state, place = '' }: Attempt): void {
+  spend(req: IncomingMessage, res: ServerResponse, { state, returnTo = '' }: Attempt): void {
     // By its hash: the state may be a slice of the URL, and would keep all of that in memory.
     this.#spent.set(digest(state), true);
     this.#cookies.clear(res, `try.${state}`);
-    if (place.length <= MAX_SHORT_PLACE) return;
+    if (returnTo.length <= MAX_SHORT_RETURN_TO) return;
     const held = this.#held(req);
-    const reference = held.find((one) => one.state === state)?.place;
+    const reference = held.find((one) => one.state === state)?.returnTo;
     const name = cookieOf(reference);
-    if (name && held.filter((one) => one.place === reference).length === 1) this.#cookies.clear(res, name);
+    if (name && held.filter((one) => one.returnTo === reference).length === 1) this.#cookies.clear(res, name);
   }
 
   /** Any that is left is harmless: it needs a new approval, or else the session that has just ended. */
@@ -107,16 +108,16 @@ export class Attempts {
   }
 
   /** The cookies to drop, the largest first, so that an attempt of `bytes` for `place` fits beside the rest. */
-  #surplus(req: IncomingMessage, place: string, bytes: number): [name: string, size: number][] {
+  #surplus(req: IncomingMessage, returnTo: string, bytes: number): [name: string, size: number][] {
     const sizes = this.#sizes(req);
     const others =
       (req.headers.cookie?.length ?? 0) - [...sizes.values()].reduce((sum, size) => sum + size, 0);
     let room = MAX_HEADER_BYTES - others - bytes;
-    const kept: (string | undefined)[] = [place];
+    const kept: (string | undefined)[] = [returnTo];
     for (const stored of this.#held(req)) {
       const { attempt, status } = this.#describe(req, stored);
-      const likeness = status === 'late' ? undefined : (attempt.place ?? '');
-      const names = [`try.${stored.state}`, cookieOf(stored.place) ?? ''];
+      const likeness = status === 'late' ? undefined : (attempt.returnTo ?? '');
+      const names = [`try.${stored.state}`, cookieOf(stored.returnTo) ?? ''];
       const size = names.reduce((sum, name) => sum + (sizes.get(name) ?? 0), 0);
       if (status === 'used' || size > room || kept.length >= MAX_ATTEMPTS) continue;
       if (kept.filter((other) => other === likeness).length >= MAX_ALIKE) continue;
@@ -149,22 +150,22 @@ export class Attempts {
   }
 
   #describe(req: IncomingMessage, stored: Attempt): Found {
-    const place = this.#places.resolve(req, stored.place);
+    const returnTo = this.#longReturnTos.resolve(req, stored.returnTo);
     const status = this.#spent.has(digest(stored.state))
       ? 'used'
       : stored.expiresAt > Date.now()
         ? 'live'
         : 'late';
     return {
-      attempt: { ...stored, place },
+      attempt: { ...stored, returnTo },
       status,
-      placeLost: place === undefined && stored.place !== undefined,
+      returnToLost: returnTo === undefined && stored.returnTo !== undefined,
     };
   }
 }
 
 /** The state and times of a new attempt. */
-export function lasting(ms: number, statePrefix = ''): Pick<Attempt, 'state' | 'startedAt' | 'expiresAt'> {
+export function newAttempt(ms: number, statePrefix = ''): Pick<Attempt, 'state' | 'startedAt' | 'expiresAt'> {
   const startedAt = Date.now();
   return { state: statePrefix + randomText().slice(0, 22), startedAt, expiresAt: startedAt + ms };
 }

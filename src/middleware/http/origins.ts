@@ -1,11 +1,11 @@
 import type { IncomingMessage } from 'node:http';
 import type { Request, Response } from 'express';
 import { UaePassError } from '../../protocol/error.js';
-import type { Bounds } from './return-to.js';
+import type { RedirectRules } from './return-to.js';
 
 interface Site {
   origin: string;
-  bounds: Pick<Bounds, 'trustedOrigins'>;
+  redirectRules: Pick<RedirectRules, 'trustedOrigins'>;
 }
 
 /**
@@ -19,21 +19,21 @@ export function requireOwnPost(req: Request, site: Site): void {
   const from = URL.parse(source ?? '')?.origin ?? '';
   const own = relation ? relation === 'same-origin' : source === undefined || from === site.origin;
   // From another site our cookies are withheld, so a sign-out would seem to work and end nothing.
-  const trusted = relation !== 'cross-site' && site.bounds.trustedOrigins.includes(from);
+  const trusted = relation !== 'cross-site' && site.redirectRules.trustedOrigins.includes(from);
   if (!own && !trusted) throw new UaePassError('cross_site_request', 'The request came from another origin.');
 }
 
 /** A WebSocket has no same-origin rule: its Origin is all that tells whose page opened it. */
-export function isWelcomeOrigin({ headers: { origin } }: IncomingMessage, site: Site): boolean {
-  return origin === undefined || origin === site.origin || site.bounds.trustedOrigins.includes(origin);
+export function isAllowedOrigin({ headers: { origin } }: IncomingMessage, site: Site): boolean {
+  return origin === undefined || origin === site.origin || site.redirectRules.trustedOrigins.includes(origin);
 }
 
 /** Lets a trusted origin read the reply. True if the request was its preflight, which is then answered. */
-export function answerCors(req: Request, res: Response, { bounds }: Site): boolean {
-  if (bounds.trustedOrigins.length === 0) return false;
+export function answerCors(req: Request, res: Response, { redirectRules }: Site): boolean {
+  if (redirectRules.trustedOrigins.length === 0) return false;
   const { origin = '', 'access-control-request-headers': headers = '' } = req.headers;
   res.vary('Origin');
-  if (!bounds.trustedOrigins.includes(origin)) return false;
+  if (!redirectRules.trustedOrigins.includes(origin)) return false;
   res.set({ 'Access-Control-Allow-Origin': origin, 'Access-Control-Allow-Credentials': 'true' });
   if (req.method !== 'OPTIONS') return false;
   res.set({ 'Access-Control-Allow-Methods': 'GET, POST', 'Access-Control-Allow-Headers': headers });

@@ -1,16 +1,16 @@
 /** With these, a place fits in a cookie or a Location header within the 4 kB that a default nginx takes. */
-export const MAX_PLACE_LENGTH = 2000;
+export const MAX_RETURN_TO_LENGTH = 2000;
 const MAX_AS_PARAMETER = 2800;
 const ORIGIN = 'https://site.invalid';
 
 /** What a place must keep out of, and where else it may be. The paths are without the base path. */
-export interface Bounds {
+export interface RedirectRules {
   authPath: string;
   callbackPath: string;
   trustedOrigins: readonly string[];
 }
 
-const USUAL: Bounds = { authPath: '/auth', callbackPath: '/auth/callback', trustedOrigins: [] };
+const USUAL: RedirectRules = { authPath: '/auth', callbackPath: '/auth/callback', trustedOrigins: [] };
 
 /** Whether a path, or a path and query, lies under a base path such as `/tools/app` or the empty one. */
 export function isUnder(path: string, basePath: string): boolean {
@@ -31,26 +31,27 @@ export function localPath(value: unknown, basePath: string): string | undefined 
 }
 
 /** A place that is fit to land on: a URL on a trusted origin, or a local path but for our routes, which would loop. */
-export function safeReturnTo(value: unknown, basePath: string, bounds = USUAL): string | undefined {
-  const place = placeOf(value, basePath, bounds);
-  return place && fits(place) ? place : undefined;
+export function safeReturnTo(value: unknown, basePath: string, redirectRules = USUAL): string | undefined {
+  const returnTo = resolveReturnTo(value, basePath, redirectRules);
+  return returnTo && fits(returnTo) ? returnTo : undefined;
 }
 
 /** The place would be safe, but it is over the size. */
-export function isTooLong(value: unknown, basePath: string, bounds: Bounds): boolean {
-  return !fits(placeOf(value, basePath, bounds) ?? '');
+export function isTooLong(value: unknown, basePath: string, redirectRules: RedirectRules): boolean {
+  return !fits(resolveReturnTo(value, basePath, redirectRules) ?? '');
 }
 
 /** `path?returnTo=place`. */
-export function withReturnTo(path: string, place: string | undefined): string {
-  return place ? `${path}${path.includes('?') ? '&' : '?'}returnTo=${asParameter(place)}` : path;
+export function withReturnTo(path: string, returnTo: string | undefined): string {
+  return returnTo ? `${path}${path.includes('?') ? '&' : '?'}returnTo=${asParameter(returnTo)}` : path;
 }
 
-function placeOf(value: unknown, basePath: string, bounds: Bounds): string | undefined {
+function resolveReturnTo(value: unknown, basePath: string, redirectRules: RedirectRules): string | undefined {
   const path = localPath(value, basePath);
-  if (path === undefined) return trustedUrl(value, bounds.trustedOrigins);
+  if (path === undefined) return trustedUrl(value, redirectRules.trustedOrigins);
   const decoded = plain(path.slice(basePath.length));
-  const ours = isUnder(decoded, plain(bounds.authPath)) || isPath(decoded, plain(bounds.callbackPath));
+  const ours =
+    isUnder(decoded, plain(redirectRules.authPath)) || isPath(decoded, plain(redirectRules.callbackPath));
   return ours || /^\/[/\\]/.test(decoded) ? undefined : path;
 }
 
@@ -63,18 +64,18 @@ function plain(path: string): string {
   return path.replace(/%[0-7][0-9a-f]/gi, decodeURIComponent).toLowerCase();
 }
 
-function isPath(place: string, path: string): boolean {
-  return place.replace(/\/?([?#].*)?$/, '') === path.replace(/\/$/, '');
+function isPath(returnTo: string, path: string): boolean {
+  return returnTo.replace(/\/?([?#].*)?$/, '') === path.replace(/\/$/, '');
 }
 
-function fits(place: string): boolean {
-  if (place.length * 3 <= MAX_AS_PARAMETER) return true;
-  return place.length <= MAX_PLACE_LENGTH && asParameter(place).length <= MAX_AS_PARAMETER;
+function fits(returnTo: string): boolean {
+  if (returnTo.length * 3 <= MAX_AS_PARAMETER) return true;
+  return returnTo.length <= MAX_RETURN_TO_LENGTH && asParameter(returnTo).length <= MAX_AS_PARAMETER;
 }
 
 /** A two-byte letter, such as an Arabic one, is not encoded twice: `localPath` encodes it again as it was. */
-function asParameter(place: string): string {
-  return encodeURIComponent(place).replace(/%25(C[3-9A-F]|D[\dA-F])%25([89AB][\dA-F])/g, '%$1%$2');
+function asParameter(returnTo: string): string {
+  return encodeURIComponent(returnTo).replace(/%25(C[3-9A-F]|D[\dA-F])%25([89AB][\dA-F])/g, '%$1%$2');
 }
 
 /** Browsers read a backslash before the query as a slash, and skip tabs and line breaks. */

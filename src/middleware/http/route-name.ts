@@ -1,9 +1,9 @@
-import type { Bounds } from './return-to.js';
+import type { RedirectRules } from './return-to.js';
 
 /** Gives a function that tells which of our routes a URL is, by its name under `authPath`. */
 export function routeNamer(
   basePath: string,
-  { authPath, callbackPath }: Bounds,
+  { authPath, callbackPath }: RedirectRules,
 ): (url: string) => string | undefined {
   const literal = (path: string): string => path.replace(/[^\w/]/g, '\\$&');
   const callback = literal(callbackPath.replace(/\/$/, ''));

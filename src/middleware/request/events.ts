@@ -5,33 +5,33 @@ import type { UaePassError } from '../../protocol/error.js';
 import { pathOf } from '../http/request-kind.js';
 import type { UaePassEvent } from '../setup/event.js';
 import type { Runtime } from '../setup/runtime.js';
-import type { Visit } from './visit.js';
+import type { RequestState } from './request-state.js';
 
 type Details = Omit<UaePassEvent, 'time'>;
 
-export function referenceOf(visit: Visit): string {
-  const hosts = visit.res.getHeader('X-Request-Id');
-  return (visit.reference ??= typeof hosts === 'string' ? hosts : randomBytes(6).toString('hex'));
+export function referenceOf(request: RequestState): string {
+  const hosts = request.res.getHeader('X-Request-Id');
+  return (request.reference ??= typeof hosts === 'string' ? hosts : randomBytes(6).toString('hex'));
 }
 
-export function emit(visit: Visit, details: Details): void {
-  const { req, signIn } = visit;
-  emitOutsideRequest(visit.runtime, {
-    requestId: referenceOf(visit),
+export function emit(request: RequestState, details: Details): void {
+  const { req, signIn } = request;
+  emitOutsideRequest(request.runtime, {
+    requestId: referenceOf(request),
     ip: req.ip,
     path: maskedPath(pathOf(req)),
-    uuid: visit.uuid ?? signIn?.user.uuid,
+    uuid: request.uuid ?? signIn?.user.uuid,
     ...details,
     // Some services number their accounts by Emirates ID.
     ...(/784\D?\d{4}\D?\d{7}/.test(String(details.accountId)) && { accountId: '***' }),
   });
 }
 
-export function emitError(visit: Visit, { status, code, message, hint, cause }: UaePassError): void {
+export function emitError(request: RequestState, { status, code, message, hint, cause }: UaePassError): void {
   const frames =
     cause instanceof Error ? cause.stack?.match(/^ +at .*:\d+:\d+\)?$/gm)?.slice(0, 8) : undefined;
   const trace = frames && [failureCode(cause), ...frames.map((frame) => frame.trim())].join(' ');
-  emit(visit, { type: status >= 500 ? 'error' : 'refusal', code, message, hint, trace });
+  emit(request, { type: status >= 500 ? 'error' : 'refusal', code, message, hint, trace });
 }
 
 export function emitOutsideRequest({ settings }: Runtime, details: Details): void {

@@ -1,18 +1,18 @@
 import type { Request } from 'express';
 import type { Language } from '../../protocol/client.js';
 import { queryOf, single } from '../http/request-kind.js';
-import { consult } from './hooks.js';
-import type { Visit } from './visit.js';
+import { callAdvisoryHook } from './hooks.js';
+import type { RequestState } from './request-state.js';
 
 const COOKIE = 'lang';
 const YEAR_SECONDS = 365 * 24 * 3600;
 
 /** The host's choice, then `?lang=`, then the last `?lang=`, then Accept-Language, then English. */
-export function languageOf(visit: Visit): Language {
-  const { runtime, req } = visit;
+export function languageOf(request: RequestState): Language {
+  const { runtime, req } = request;
   return (
-    visit.language ??
-    known(consult(visit, 'language')) ??
+    request.language ??
+    known(callAdvisoryHook(request, 'language')) ??
     askedFor(req) ??
     known(runtime.cookies.get(req, COOKIE)) ??
     known(req.acceptsLanguages('en', 'ar')) ??
@@ -20,7 +20,7 @@ export function languageOf(visit: Visit): Language {
   );
 }
 
-export function rememberLanguage({ runtime, req, res }: Visit): void {
+export function rememberLanguage({ runtime, req, res }: RequestState): void {
   const language = askedFor(req);
   if (language) runtime.cookies.set(res, COOKIE, language, YEAR_SECONDS);
 }

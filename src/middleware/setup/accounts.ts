@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { hook, text } from '../../base/setting-checks.js';
 import { UaePassError } from '../../protocol/error.js';
 import type { User } from '../../protocol/user.js';
-import type { AccountChoice } from '../../session/records.js';
+import type { AccountChoice } from '../../session/store.js';
 import type { AccountId } from '../../session/sign-in.js';
 
 type Answer<T> = T | Promise<T>;

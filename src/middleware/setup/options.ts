@@ -3,13 +3,14 @@ import type { Language } from '../../protocol/client.js';
 import type { ProviderOptions } from '../../protocol/options.js';
 import type { Claims, User } from '../../protocol/user.js';
 import type { AccountId } from '../../session/sign-in.js';
-import type { MessageOverrides } from '../messages/index.js';
+import type { StoreOptions } from '../../session/store-options.js';
+import type { PageOptions } from './page-options.js';
 import type { Accounts } from './accounts.js';
-import type { EntryRules } from './entry-rules.js';
+import type { EntryRules } from '../../protocol/entry-rules.js';
 import type { UaePassEvent } from './event.js';
 import type { PageError } from './page.js';
 
-export interface UaePassOptions extends ProviderOptions, EntryRules {
+export interface UaePassOptions extends ProviderOptions, EntryRules, StoreOptions, PageOptions {
   /** The public URL of the app, with its path if it has one. The redirect URI is this plus `callbackPath`. */
   baseUrl: string;
   /** Where our routes live, under `baseUrl`. Default `/auth`. */
@@ -22,8 +23,6 @@ export interface UaePassOptions extends ProviderOptions, EntryRules {
   trustedOrigins?: readonly string[];
   /** Seals cookies and sessions. Newest first, to rotate. Random by default; required in production and with Redis. */
   secret?: string | readonly string[];
-  /** Keeps sessions in Redis, for more than one process. */
-  redisUrl?: string;
   /** The client that UAE PASS issued for face confirmation. */
   faceClientId?: string;
   faceClientSecret?: string;
@@ -40,20 +39,12 @@ export interface UaePassOptions extends ProviderOptions, EntryRules {
   keepSession?: readonly string[];
   /** Give `false` for a request, such as a poll, that should not extend the idle time. */
   isActivity?: (req: Request) => boolean | undefined;
-  /** Signed-in sessions in the process, without Redis. Default 100,000. */
-  maxSessions?: number;
   /** Sign-in requests, and apart from them dead bearer tokens, a minute for each address and process. Default 600; 0 turns it off. */
   rateLimit?: number;
   /** Where a sign-in lands when it has no `returnTo`. Default `/`. */
   afterSignIn?: string;
   /** Where UAE PASS sends the browser after signing out. Default `/`. */
   afterSignOut?: string;
-  /** Named on the refusal pages. The host name by default. */
-  serviceName?: string | Record<Language, string>;
-  /** Your own copy of the UAE PASS logo, for the button. */
-  logoUrl?: string;
-  /** Replaces any of the strings. */
-  messages?: MessageOverrides;
   /** Your own choice of language for a request. Give `undefined` to leave it to us. */
   language?: (req: Request) => Language | undefined;
   /** Ties each person to one of your own accounts. With it, nobody is signed in without one. */

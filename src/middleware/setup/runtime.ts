@@ -4,14 +4,15 @@ import { createSealer } from '../../base/seal.js';
 import { type Language, type UaePassClient, uaePassClient } from '../../protocol/client.js';
 import { ORIGINS } from '../../protocol/environments.js';
 import { Sessions } from '../../session/sessions.js';
+import { hasSharedStore } from '../../session/store-options.js';
 import { Attempts } from '../http/attempts.js';
 import { Cookies } from '../http/cookies.js';
 import { RateLimit } from '../http/rate-limit.js';
-import { type Bounds, localPath, safeReturnTo } from '../http/return-to.js';
+import { type RedirectRules, localPath, safeReturnTo } from '../http/return-to.js';
 import { buildMessages, type Messages } from '../messages/index.js';
-import { scopeFor } from './entry-rules.js';
+import { scopeFor } from '../../protocol/entry-rules.js';
 import type { Settings } from './settings.js';
-import { boundsOf } from './site-settings.js';
+import { redirectRulesOf } from './site-settings.js';
 
 export const SESSION_COOKIE = 'sid';
 
@@ -23,7 +24,7 @@ export interface Runtime {
   origin: string;
   /** Empty, or with a slash at the start and none at the end. */
   basePath: string;
-  bounds: Bounds;
+  redirectRules: RedirectRules;
   /** With the base path. */
   paths: { readonly auth: string; readonly callback: string };
   /** From `baseUrl` alone, never from the Host header. */
@@ -47,15 +48,18 @@ export interface Runtime {
 export function createRuntime(settings: Settings): Runtime {
   const { origin, pathname, hostname, protocol } = new URL(settings.baseUrl);
   const basePath = pathname.replace(/\/$/, '');
-  const bounds = boundsOf(settings);
-  const paths = Object.freeze({ auth: basePath + bounds.authPath, callback: basePath + bounds.callbackPath });
+  const redirectRules = redirectRulesOf(settings);
+  const paths = Object.freeze({
+    auth: basePath + redirectRules.authPath,
+    callback: basePath + redirectRules.callbackPath,
+  });
   const redirectUri = new URL(origin + paths.callback);
   const secure = protocol === 'https:';
   const scope = [settings.environment, settings.clientId, hostname + basePath];
   const cookies = new Cookies({ secure, basePath });
   const name = settings.serviceName ?? hostname;
   const serviceName = typeof name === 'string' ? { en: name, ar: name } : name;
-  const page = (path: string): string => safeReturnTo(path, basePath, bounds) ?? `${basePath}/`;
+  const page = (path: string): string => safeReturnTo(path, basePath, redirectRules) ?? `${basePath}/`;
 
   const { environment, providerUrl, tokenRequest, pkce, timeoutMs, fetch } = settings;
   const onCall: OnCall | undefined = settings.callEvents
@@ -72,10 +76,10 @@ export function createRuntime(settings: Settings): Runtime {
 
   return {
     settings,
-    recordsId: settings.redisUrl ? 'redis' : randomUUID(),
+    recordsId: hasSharedStore(settings) ? 'redis' : randomUUID(),
     origin,
     basePath,
-    bounds,
+    redirectRules,
     paths,
     redirectUri,
     afterSignIn: page(settings.afterSignIn),
@@ -87,7 +91,7 @@ export function createRuntime(settings: Settings): Runtime {
         origin,
         new URL(providerUrl).origin,
         ...ORIGINS[environment],
-        ...bounds.trustedOrigins,
+        ...redirectRules.trustedOrigins,
       ]),
     ],
     client,
@@ -111,8 +115,7 @@ export function createRuntime(settings: Settings): Runtime {
       timeoutMs: settings.hookTimeoutMs,
       idleMs: settings.sessionIdleMinutes * 60_000,
       maxMs: settings.sessionMaxMinutes && Math.ceil(settings.sessionMaxMinutes * 60_000),
-      maxSessions: settings.maxSessions,
-      redisUrl: settings.redisUrl,
+      storeOptions: settings,
       onCall,
     }),
     features: new Map(),
@@ -122,7 +125,7 @@ export function createRuntime(settings: Settings): Runtime {
 }
 
 /** A feature's own state for this runtime, made when it is first needed. */
-export function stateOf<T>(runtime: Runtime, State: new (runtime: Runtime) => T): T {
+export function featureState<T>(runtime: Runtime, State: new (runtime: Runtime) => T): T {
   if (!runtime.features.has(State)) runtime.features.set(State, new State(runtime));
   return runtime.features.get(State) as T;
 }

@@ -1,6 +1,5 @@
 import { randomBytes } from 'node:crypto';
 import { z } from 'zod';
-import { redisUrl } from '../../base/redis/address.js';
 import {
   credential,
   hook,
@@ -21,9 +20,10 @@ import {
   withProviderDefaults,
 } from '../../protocol/options.js';
 import { LONGEST_SESSION_MS } from '../../session/sign-in.js';
-import { MESSAGE_KEYS } from '../messages/index.js';
+import { hasSharedStore, storeShape } from '../../session/store-options.js';
+import { pageShape } from './page-options.js';
 import { accountsSchema } from './accounts.js';
-import { entryRulesShape, scopeFor } from './entry-rules.js';
+import { entryRulesShape, scopeFor } from '../../protocol/entry-rules.js';
 import type { UaePassOptions } from './options.js';
 import { siteProblems, siteShape } from './site-settings.js';
 
@@ -34,32 +34,24 @@ const minutes = z
   .number('must be a number')
   .positive('must be above 0')
   .max(LONGEST_SESSION_MS / 60_000, 'must be 30 days at most');
-const strings = z
-  .strictObject(Object.fromEntries(MESSAGE_KEYS.map((key) => [key, text.optional()])))
-  .optional();
 
 const schema = z.strictObject({
   ...providerShape,
   ...entryRulesShape,
   ...siteShape,
+  ...storeShape,
+  ...pageShape,
   baseUrl: webUrl.refine(
     (url) => /^(\/[\w.~-]+)*\/?$/.test(URL.parse(url)?.pathname ?? '/'),
     'must have only letters, digits and . _ ~ - in its path',
   ),
   secret: secrets.optional(),
-  redisUrl: redisUrl.optional(),
   faceClientId: clientId.optional(),
   faceClientSecret: credential.optional(),
   faceMatch: oneOf(['uuid', 'emirates-id']).default('uuid'),
   sessionIdleMinutes: minutes.default(30),
   sessionMaxMinutes: minutes.optional(),
-  maxSessions: wholeNumber(1, 5_000_000).default(100_000),
   rateLimit: wholeNumber(0, 1_000_000_000).default(600),
-  serviceName: z
-    .union([text, z.strictObject({ en: text, ar: text })], 'must be text, or { en, ar }')
-    .optional(),
-  logoUrl: text.optional(),
-  messages: z.strictObject({ en: strings, ar: strings }).default({}),
   language: hook<UaePassOptions['language']>().optional(),
   keepSession: z
     .array(
@@ -101,7 +93,7 @@ function problemsBetween(options: Partial<UaePassOptions>): SettingProblem[] {
   const generate = 'make one with: openssl rand -base64 32';
   const rules: [broken: boolean, setting: string, message: string][] = [
     [
-      secret === undefined && (production || options.redisUrl !== undefined),
+      secret === undefined && (production || hasSharedStore(options)),
       'secret',
       `is required in production and with Redis; ${generate}`,
     ],

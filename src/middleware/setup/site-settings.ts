@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { type SettingProblem, text } from '../../base/setting-checks.js';
-import { type Bounds, isUnder, localPath, safeReturnTo } from '../http/return-to.js';
+import { type RedirectRules, isUnder, localPath, safeReturnTo } from '../http/return-to.js';
 import type { UaePassOptions } from './options.js';
 
 /** Under `authPath`. No other setting may name one of these. */
@@ -21,7 +21,7 @@ const origin = z
   )
   .transform((value) => new URL(value).origin);
 
-const boundsShape = {
+const redirectRulesShape = {
   authPath: text
     .transform((path) => path.replace(/(?<=.)\/$/, ''))
     .refine((path) => /^(\/[\w.~-]+)+$/.test(path) && isExactPath(path), 'must be a path such as /uaepass')
@@ -34,25 +34,26 @@ const boundsShape = {
 
 /** The options that say where things are. */
 export const siteShape = {
-  ...boundsShape,
+  ...redirectRulesShape,
   afterSignIn: text.default('/'),
   afterSignOut: text.default('/'),
   signInPage: text.optional(),
 };
 
 /** Whatever is wrong counts as unset here, so that it is reported once, by `siteShape`. */
-export function boundsOf(options: Partial<UaePassOptions>): Bounds {
-  const authPath = boundsShape.authPath.safeParse(options.authPath).data ?? '/auth';
+export function redirectRulesOf(options: Partial<UaePassOptions>): RedirectRules {
+  const authPath = redirectRulesShape.authPath.safeParse(options.authPath).data ?? '/auth';
   return {
     authPath,
-    callbackPath: boundsShape.callbackPath.safeParse(options.callbackPath).data ?? `${authPath}/callback`,
+    callbackPath:
+      redirectRulesShape.callbackPath.safeParse(options.callbackPath).data ?? `${authPath}/callback`,
     trustedOrigins: [options.trustedOrigins].flat().flatMap((value) => origin.safeParse(value).data ?? []),
   };
 }
 
 export function siteProblems(options: Partial<UaePassOptions>): SettingProblem[] {
-  const bounds = boundsOf(options);
-  const { authPath, callbackPath, trustedOrigins } = bounds;
+  const redirectRules = redirectRulesOf(options);
+  const { authPath, callbackPath, trustedOrigins } = redirectRules;
   const base = URL.parse(options.baseUrl ?? '');
   const basePath = base?.pathname.replace(/\/$/, '') ?? '';
   const isRoute = (path: string): boolean =>
@@ -79,7 +80,7 @@ export function siteProblems(options: Partial<UaePassOptions>): SettingProblem[]
   );
   for (const setting of ['afterSignIn', 'afterSignOut'] as const) {
     const message = `must be a path on this site, outside ${authPath}, or a URL on one of trustedOrigins`;
-    check(setting, options[setting], (value) => safeReturnTo(value, basePath, bounds), message);
+    check(setting, options[setting], (value) => safeReturnTo(value, basePath, redirectRules), message);
   }
   check('signInPage', options.signInPage, isPage, 'must be the path of a page of your own on this site');
   check(

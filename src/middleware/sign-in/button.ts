@@ -3,10 +3,10 @@ import { Html, markup } from '../http/html.js';
 import { noStore } from '../http/reply.js';
 import { queryOf, single } from '../http/request-kind.js';
 import { withReturnTo } from '../http/return-to.js';
-import { otherLanguage, sendPage } from '../refusals/built-in-page.js';
+import { otherLanguage, sendPage } from '../pages/built-in-page.js';
 import { languageOf } from '../request/language.js';
-import { loginPath, placeFor } from '../request/places.js';
-import { VisitHolder } from '../request/visit.js';
+import { loginPath, checkedReturnTo } from '../request/urls.js';
+import { RequestStateHolder } from '../request/request-state.js';
 
 export interface SignInButtonOptions {
   /** Where to land after signing in. */
@@ -36,11 +36,11 @@ export function signInButton(
   req: Request,
   { returnTo, appearance = 'black' }: SignInButtonOptions = {},
 ): string {
-  const visit = VisitHolder.visitOf(req);
-  const { runtime } = visit;
+  const request = RequestStateHolder.of(req);
+  const { runtime } = request;
   const { logoUrl } = runtime.settings;
-  const language = languageOf(visit);
-  const href = loginPath(runtime, placeFor(visit, returnTo));
+  const language = languageOf(request);
+  const href = loginPath(runtime, checkedReturnTo(request, returnTo));
   const logo = logoUrl && markup`<img src="${logoUrl}" alt="">`;
   return markup`<link rel="stylesheet" href="${runtime.paths.auth}/button.css"><a class="uaepass-button uaepass-button-${appearance}" lang="${language}" data-turbo="false" hx-boost="false" href="${href}">${logo}${runtime.messages[language].signIn}</a>`
     .text;
@@ -53,13 +53,13 @@ export function signInButton(
  * app.get('/sign-in', (req, res) => sendSignInPage(req, res)); // With signInPage: '/sign-in'.
  */
 export function sendSignInPage(req: Request, res: Response, options: { returnTo?: string } = {}): void {
-  const visit = VisitHolder.visitOf(req);
-  const language = languageOf(visit);
-  const text = visit.runtime.messages[language];
-  const returnTo = placeFor(visit, options.returnTo ?? single(queryOf(req), 'returnTo'));
+  const request = RequestStateHolder.of(req);
+  const language = languageOf(request);
+  const text = request.runtime.messages[language];
+  const returnTo = checkedReturnTo(request, options.returnTo ?? single(queryOf(req), 'returnTo'));
   const button = new Html(signInButton(req, { returnTo, appearance: 'auto' }));
   noStore(res);
-  sendPage(visit, {
+  sendPage(request, {
     language,
     title: text.signInPageTitle,
     translation: withReturnTo(`?lang=${otherLanguage(language)}`, returnTo),

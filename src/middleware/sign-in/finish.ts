@@ -1,26 +1,29 @@
-import type { Arrival } from '../../session/records.js';
-import { loginPath } from '../request/places.js';
-import type { Visit } from '../request/visit.js';
-import { findAccount, requireRules } from '../trip/admit.js';
-import { decideOn, enter } from '../trip/enter.js';
-import { dropPending } from '../trip/pending.js';
-import { redeem } from '../trip/redeem.js';
-import type { Trip } from '../trip/trip.js';
+import type { Authentication } from '../../session/store.js';
+import { loginPath } from '../request/urls.js';
+import type { RequestState } from '../request/request-state.js';
+import { findAccount, requireRules } from '../flow/admit.js';
+import { processAuthentication, completeSignIn } from '../flow/complete-sign-in.js';
+import { removePending } from '../flow/pending.js';
+import { redeem } from '../flow/redeem.js';
+import type { Flow } from '../flow/flow.js';
 
 /** `seekAccount` takes over for a person who has no account yet. */
-export function signInTrip(seekAccount: (visit: Visit, arrival: Arrival) => Promise<void>): Trip {
+export function signInFlow(
+  matchOrAskForAccount: (request: RequestState, authentication: Authentication) => Promise<void>,
+): Flow {
   return {
-    retry: (runtime, { place }) => loginPath(runtime, place),
+    retry: (runtime, { returnTo }) => loginPath(runtime, returnTo),
 
-    async finish(visit, attempt) {
-      const person = await redeem(visit, visit.runtime.client, attempt);
-      const arrival = { person, since: Date.now(), place: attempt.place };
-      await decideOn(visit, arrival, async () => {
-        await dropPending(visit);
-        requireRules(visit, person);
-        const accountId = await findAccount(visit, person.user);
-        if (visit.runtime.settings.accounts && accountId === undefined) await seekAccount(visit, arrival);
-        else await enter(visit, arrival, accountId);
+    async finish(request, attempt) {
+      const person = await redeem(request, request.runtime.client, attempt);
+      const authentication = { person, since: Date.now(), place: attempt.returnTo };
+      await processAuthentication(request, authentication, async () => {
+        await removePending(request);
+        requireRules(request, person);
+        const accountId = await findAccount(request, person.user);
+        if (request.runtime.settings.accounts && accountId === undefined)
+          await matchOrAskForAccount(request, authentication);
+        else await completeSignIn(request, authentication, accountId);
       });
     },
   };

@@ -1,47 +1,47 @@
-import { ATTEMPT_MS, lasting } from '../http/attempts.js';
+import { ATTEMPT_MS, newAttempt } from '../http/attempts.js';
 import { redirect } from '../http/reply.js';
 import { queryOf, single } from '../http/request-kind.js';
 import { languageOf } from '../request/language.js';
-import { loginPath, placeFor } from '../request/places.js';
-import type { Visit } from '../request/visit.js';
-import { leaveToSignOut, owesSignOut } from '../trip/leave.js';
-import { requireWorkingCookies } from '../trip/working-cookies.js';
+import { loginPath, checkedReturnTo } from '../request/urls.js';
+import type { RequestState } from '../request/request-state.js';
+import { redirectToUaePassLogout, owesSignOut } from '../flow/redirect-to-uae-pass.js';
+import { requireWorkingCookies } from '../flow/cookie-checks.js';
 
 /** GET /auth/login */
-export async function login(visit: Visit): Promise<void> {
-  const { runtime, req, res } = visit;
+export async function login(request: RequestState): Promise<void> {
+  const { runtime, req, res } = request;
   const query = queryOf(req);
-  const returnTo = placeFor(visit, single(query, 'returnTo'));
-  visit.retry = loginPath(runtime, returnTo);
+  const returnTo = checkedReturnTo(request, single(query, 'returnTo'));
+  request.retry = loginPath(runtime, returnTo);
   runtime.rateLimit.admit(req, res);
-  requireWorkingCookies(visit);
+  requireWorkingCookies(request);
 
   // A cookie set on another host name would not reach the callback. Move once only: a proxy may rewrite Host.
   if (
     (req.hostname as string | undefined)?.toLowerCase() !== runtime.redirectUri.hostname &&
     !query.has('moved')
   ) {
-    const lang = query.has('lang') ? `&lang=${languageOf(visit)}` : '';
+    const lang = query.has('lang') ? `&lang=${languageOf(request)}` : '';
     redirect(res, `${runtime.origin}${loginPath(runtime, returnTo ?? runtime.afterSignIn)}${lang}&moved=1`);
     return;
   }
 
-  if (owesSignOut(visit)) {
+  if (owesSignOut(request)) {
     // UAE PASS sends the browser on to afterSignOut, so the place waits for the next press of the button.
-    if (returnTo) runtime.attempts.add(req, res, { kind: 'place', ...lasting(ATTEMPT_MS), place: returnTo });
-    return leaveToSignOut(visit);
+    if (returnTo) runtime.attempts.add(req, res, { kind: 'place', ...newAttempt(ATTEMPT_MS), returnTo });
+    return redirectToUaePassLogout(request);
   }
 
   const checks = runtime.attempts.add(req, res, {
     kind: 'sign-in',
-    ...lasting(ATTEMPT_MS),
-    place: returnTo ?? waitingPlace(visit),
+    ...newAttempt(ATTEMPT_MS),
+    returnTo: returnTo ?? savedReturnTo(request),
   });
-  const { url } = await runtime.client.authorize({ language: languageOf(visit), ...checks });
+  const { url } = await runtime.client.authorize({ language: languageOf(request), ...checks });
   redirect(res, url);
 }
 
-function waitingPlace({ runtime, req }: Visit): string | undefined {
+function savedReturnTo({ runtime, req }: RequestState): string | undefined {
   const newest = req.headers.cookie ? runtime.attempts.newest(req) : undefined;
-  return newest?.kind === 'place' ? newest.place : undefined;
+  return newest?.kind === 'place' ? newest.returnTo : undefined;
 }

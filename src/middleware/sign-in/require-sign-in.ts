@@ -4,12 +4,12 @@ import { checked } from '../../protocol/options.js';
 import { type Guard, guard } from '../http/guard.js';
 import { noStore, redirect } from '../http/reply.js';
 import { wantsPage } from '../http/request-kind.js';
-import { refuse } from '../refusals/refuse.js';
-import { placeFor, signInPath } from '../request/places.js';
-import { type Visit, VisitHolder } from '../request/visit.js';
-import { type EntryRules, entryRulesShape, refusalFor } from '../setup/entry-rules.js';
-import { requireNoLoop } from '../trip/loop-breaker.js';
-import { requireUsableSession } from '../trip/working-cookies.js';
+import { refuse } from '../pages/refuse.js';
+import { checkedReturnTo, signInPath } from '../request/urls.js';
+import { type RequestState, RequestStateHolder } from '../request/request-state.js';
+import { type EntryRules, entryRulesShape, refusalFor } from '../../protocol/entry-rules.js';
+import { requireNoLoop } from '../flow/loop-breaker.js';
+import { requireUsableSession } from '../flow/cookie-checks.js';
 
 export interface RequireSignInOptions extends EntryRules {
   /** Answers every refusal with JSON, even to a browser that opens the URL. Default false. */
@@ -28,30 +28,33 @@ const schema = z.strictObject({ ...entryRulesShape, api: z.boolean('must be true
 export function requireSignIn(options: RequireSignInOptions = {}): Guard {
   const { api, ...rules } = checked(schema, options);
   return guard((req, res, next) => {
-    const visit = VisitHolder.visitOf(req, next);
+    const request = RequestStateHolder.of(req, next);
     noStore(res);
-    if (!visit.signIn) return askToSignIn(visit, !api && wantsPage(req));
-    const refusal = refusalFor(visit.signIn, rules);
-    if (refusal) return refuse(visit, refusal, { page: !api && wantsPage(req) });
+    if (!request.signIn) return askToSignIn(request, !api && wantsPage(req));
+    const refusal = refusalFor(request.signIn, rules);
+    if (refusal) return refuse(request, refusal, { page: !api && wantsPage(req) });
     next();
     return undefined;
   });
 }
 
-async function askToSignIn(visit: Visit, page: boolean): Promise<void> {
-  const { req, res } = visit;
+async function askToSignIn(request: RequestState, page: boolean): Promise<void> {
+  const { req, res } = request;
   // A form's target cannot be returned to, so a POST gets a page with a link instead of a redirect.
   const navigation = page && req.method === 'GET';
   const boosted = req.method === 'GET' && req.headers['hx-boosted'] === 'true';
-  visit.retry = signInPath(visit, navigation || boosted ? placeFor(visit, req.originalUrl) : undefined);
+  request.retry = signInPath(
+    request,
+    navigation || boosted ? checkedReturnTo(request, req.originalUrl) : undefined,
+  );
   // htmx shows nothing for a 401, so a link that it has taken over would seem dead.
-  if (boosted) res.setHeader('HX-Redirect', visit.retry);
+  if (boosted) res.setHeader('HX-Redirect', request.retry);
   try {
-    requireUsableSession(visit);
+    requireUsableSession(request);
     if (!navigation) throw new UaePassError('sign_in_required', 'Nobody is signed in.');
-    requireNoLoop(visit);
-    redirect(res, visit.retry);
+    requireNoLoop(request);
+    redirect(res, request.retry);
   } catch (error) {
-    await refuse(visit, error, { page });
+    await refuse(request, error, { page });
   }
 }

@@ -1,7 +1,7 @@
 import type { Request } from 'express';
 import { markup } from '../http/html.js';
 import { languageOf } from '../request/language.js';
-import { VisitHolder } from '../request/visit.js';
+import { RequestStateHolder } from '../request/request-state.js';
 
 /**
  * The sign-out form as HTML, in the request's language. It tells Turbo and htmx to leave it alone, so that the
@@ -11,9 +11,9 @@ import { VisitHolder } from '../request/visit.js';
  * app.get('/private', requireSignIn(), (req, res) => res.send(`<h1>Your page</h1>${signOutButton(req)}`));
  */
 export function signOutButton(req: Request): string {
-  const visit = VisitHolder.visitOf(req);
-  const { paths, messages } = visit.runtime;
-  const language = languageOf(visit);
+  const request = RequestStateHolder.of(req);
+  const { paths, messages } = request.runtime;
+  const language = languageOf(request);
   return markup`<form method="post" action="${paths.auth}/logout" class="uaepass-sign-out" data-turbo="false" hx-boost="false"><button lang="${language}">${messages[language].signOut}</button></form>`
     .text;
 }

@@ -1,5 +1,5 @@
 import { LRUCache } from 'lru-cache';
-import type { SessionRecord } from '../records.js';
+import type { SessionRecord } from '../store.js';
 
 /** About 4,000 records. */
 const MAX_BYTES = 8 * 1024 * 1024;

@@ -1,7 +1,7 @@
 import type { Send } from '../../base/redis/connection.js';
 import type { Layout } from '../../base/redis/layout.js';
 import { script } from '../../base/redis/script.js';
-import { SESSIONS_PER_PERSON } from '../records.js';
+import { SESSIONS_PER_PERSON } from '../store.js';
 import type { SignIn } from '../sign-in.js';
 import { LIST } from './scripts.js';
 

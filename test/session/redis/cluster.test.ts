@@ -9,7 +9,7 @@ import { describeWith } from '../../support/programs.js';
 import { moveSlot, startCluster } from '../../support/redis-forms.js';
 import { startService } from '../../support/services.js';
 import { PEOPLE } from '../../support/simulator.js';
-import { doctorOn, recordOf, testRecords } from '../../support/test-redis.js';
+import { doctorOn, recordOf, testStore } from '../../support/test-redis.js';
 import { visitor } from '../../support/visitor.js';
 
 const numbers = (length) => Array.from({ length }, (_, n) => n);
@@ -30,15 +30,15 @@ describeWith('redis-server', 'a Cluster of three shards with replicas', () => {
 
   async function open() {
     const scope = [randomUUID()];
-    const records = testRecords(cluster.url, scope);
-    await records.ping();
-    return { records, keys: keysFor(scope) };
+    const store = testStore(cluster.url, scope);
+    await store.ping();
+    return { store, keys: keysFor(scope) };
   }
 
   /** Thirty people, each signed in as the middleware does it. */
-  async function crowd(records) {
-    const people = numbers(30).map((n) => ({ uuid: `person-${n}`, id: records.newId(`person-${n}`) }));
-    await Promise.all(people.map(({ uuid, id }) => records.create(id, recordOf(uuid), MINUTE)));
+  async function crowd(store) {
+    const people = numbers(30).map((n) => ({ uuid: `person-${n}`, id: store.newId(`person-${n}`) }));
+    await Promise.all(people.map(({ uuid, id }) => store.create(id, recordOf(uuid), MINUTE)));
     return people;
   }
 
@@ -73,7 +73,7 @@ describeWith('redis-server', 'a Cluster of three shards with replicas', () => {
     expect(await (await host.signedIn()).who()).toBe(PEOPLE.national.uuid);
     await host.auth.endSessions(PEOPLE.national.uuid);
     await allow('-cluster|slots');
-    await expect(testRecords(redisUrl).ping()).rejects.toThrow('refuses CLUSTER SLOTS');
+    await expect(testStore(redisUrl).ping()).rejects.toThrow('refuses CLUSTER SLOTS');
   });
 
   it('signs in, refuses a used state and signs out, across two instances', async () => {
@@ -108,36 +108,36 @@ describeWith('redis-server', 'a Cluster of three shards with replicas', () => {
   });
 
   it("spreads people over every shard, and keeps each one's sessions on one", async () => {
-    const { records, keys } = await open();
-    const people = await crowd(records);
+    const { store, keys } = await open();
+    const people = await crowd(store);
     const homes = people.map(({ uuid }) => shardOf(keys.person(uuid)));
     expect([new Set(homes).size, people.map(({ id }) => shardOf(keys.session(id)))]).toEqual([3, homes]);
     expect(people[0].id).toMatch(/^[\w-]{43}$/);
   });
 
   it('caps, lists and ends sessions whose ids put them on any shard', async () => {
-    const { records } = await open();
-    for (const n of numbers(12)) await records.create(`id${n}`, recordOf('a', Date.now() + n), MINUTE);
-    expect([await records.read('id1'), (await records.listFor('a')).length]).toEqual([undefined, 10]);
-    await records.removeFor('a');
-    expect((await Promise.all(numbers(12).map((n) => records.read(`id${n}`)))).filter(Boolean)).toEqual([]);
+    const { store } = await open();
+    for (const n of numbers(12)) await store.create(`id${n}`, recordOf('a', Date.now() + n), MINUTE);
+    expect([await store.read('id1'), (await store.listFor('a')).length]).toEqual([undefined, 10]);
+    await store.removeFor('a');
+    expect((await Promise.all(numbers(12).map((n) => store.read(`id${n}`)))).filter(Boolean)).toEqual([]);
   });
 
   it('leaves no session unlisted when sign-ins race with removeFor', async () => {
-    const { records } = await open();
+    const { store } = await open();
     let racing = true;
     const ending = (async () => {
-      while (racing) await records.removeFor('a');
+      while (racing) await store.removeFor('a');
     })();
     await Promise.all(
       numbers(4).map(async (lane) => {
-        for (const n of numbers(25)) await records.create(`id${lane * 25 + n}`, recordOf('a'), MINUTE);
+        for (const n of numbers(25)) await store.create(`id${lane * 25 + n}`, recordOf('a'), MINUTE);
       }),
     );
     racing = false;
     await ending;
-    await records.removeFor('a');
-    expect((await Promise.all(numbers(100).map((n) => records.read(`id${n}`)))).filter(Boolean)).toEqual([]);
+    await store.removeFor('a');
+    expect((await Promise.all(numbers(100).map((n) => store.read(`id${n}`)))).filter(Boolean)).toEqual([]);
   });
 
   it('shares one service token, even while its slot is moving', async () => {
@@ -163,59 +163,59 @@ describeWith('redis-server', 'a Cluster of three shards with replicas', () => {
   }
 
   it('follows a session and a claim while their slots move, and after', async () => {
-    const { records, keys } = await open();
-    await records.create('id', recordOf('a'), MINUTE);
-    await records.claim('state:x', MINUTE);
+    const { store, keys } = await open();
+    await store.create('id', recordOf('a'), MINUTE);
+    await store.useOnce('state:x', MINUTE);
     const seen = [];
-    const update = async () => seen.push(await records.update('id', await records.read('id'), MINUTE));
+    const update = async () => seen.push(await store.update('id', await store.read('id'), MINUTE));
     await thereAndBack(keys.session('id'), update, update);
-    const claim = async () => seen.push(await records.claim('state:x', MINUTE));
-    await thereAndBack(keys.mark('state:x', { kind: 'cluster' }), claim, claim);
-    await thereAndBack(keys.session('id'), () => records.removeFor('a'));
-    expect([seen, await records.read('id')]).toEqual([[true, true, false, false], undefined]);
+    const useOnce = async () => seen.push(await store.useOnce('state:x', MINUTE));
+    await thereAndBack(keys.mark('state:x', { kind: 'cluster' }), useOnce, useOnce);
+    await thereAndBack(keys.session('id'), () => store.removeFor('a'));
+    expect([seen, await store.read('id')]).toEqual([[true, true, false, false], undefined]);
   });
 
   it('serves the people of the other shards while one is frozen, and stays ready', async () => {
-    const { records, keys } = await open();
-    const people = await crowd(records);
+    const { store, keys } = await open();
+    const people = await crowd(store);
     async function journey({ uuid, id }) {
-      expect(await records.read(id)).toBeDefined();
-      await records.create(records.newId(uuid), recordOf(uuid), MINUTE);
-      await Promise.all([records.lastMark(`ended-all:${uuid}`), records.count(`guesses:${uuid}`, 1, MINUTE)]);
-      await records.mark(`ended-all:${uuid}`, MINUTE);
-      await records.removeFor(uuid);
+      expect(await store.read(id)).toBeDefined();
+      await store.create(store.newId(uuid), recordOf(uuid), MINUTE);
+      await Promise.all([store.timeOf(`ended-all:${uuid}`), store.count(`guesses:${uuid}`, 1, MINUTE)]);
+      await store.addTombstone(`ended-all:${uuid}`, MINUTE);
+      await store.removeFor(uuid);
     }
     cluster.shards[1].primary.freeze();
     onTestFinished(() => cluster.shards[1].primary.thaw());
-    const outcomes = await Promise.all([records.ping(), ...people.map(journey)].map(works));
+    const outcomes = await Promise.all([store.ping(), ...people.map(journey)].map(works));
     expect(outcomes).toEqual([true, ...people.map(({ uuid }) => shardOf(keys.person(uuid)) !== 1)]);
   });
 
   it('keeps its sign-outs when the node in the URL dies, and finds its successor', async () => {
-    const { records, keys } = await open();
-    const people = await crowd(records);
+    const { store, keys } = await open();
+    const people = await crowd(store);
     const { primary, replica } = cluster.shards[0];
     const stray = numbers(99)
       .map((n) => `stray${n}`)
       .find((id) => shardOf(keys.session(id)) === 0);
     const owner = people.find(({ uuid }) => shardOf(keys.person(uuid)) !== 0);
-    await records.create(stray, recordOf(owner.uuid), MINUTE);
-    await Promise.all(people.slice(15).map(({ id }) => records.remove(id)));
-    await records.remove(
+    await store.create(stray, recordOf(owner.uuid), MINUTE);
+    await Promise.all(people.slice(15).map(({ id }) => store.remove(id)));
+    await store.remove(
       numbers(99)
         .map((n) => `none${n}`)
         .find((id) => shardOf(keys.session(id)) === 0),
     );
     await primary.kill();
 
-    await expect(records.removeFor(owner.uuid)).rejects.toMatchObject({ code: 'store_unavailable' });
+    await expect(store.removeFor(owner.uuid)).rejects.toMatchObject({ code: 'store_unavailable' });
     expect(await doctorOn(cluster.nodes[1].url)).toMatch(
       new RegExp(`^FAIL .*ECONNREFUSED.*:${primary.port}`, 'm'),
     );
     await replica.command('CLUSTER', 'FAILOVER', 'TAKEOVER');
-    await vi.waitFor(() => records.removeFor(owner.uuid), 15_000);
+    await vi.waitFor(() => store.removeFor(owner.uuid), 15_000);
     const live = await Promise.all(
-      [...people, { id: stray }].map(async ({ id }) => Boolean(await records.read(id))),
+      [...people, { id: stray }].map(async ({ id }) => Boolean(await store.read(id))),
     );
     expect(live).toEqual([...people.map((person, n) => n < 15 && person !== owner), false]);
   });

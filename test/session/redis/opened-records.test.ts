@@ -8,12 +8,12 @@ it('shows only the record to whoever copies it', () => {
 });
 
 it('still holds some of 20,000 people who come in turn, and never more than its size', () => {
-  const records = new OpenedRecords();
+  const store = new OpenedRecords();
   let known = 0;
   for (let n = 0; n < 40_000; n++) {
     const id = String(n % 20_000);
-    if (records.get(id)) known++;
-    else records.offer(id, openedOf('{}'));
+    if (store.get(id)) known++;
+    else store.offer(id, openedOf('{}'));
   }
   expect(known).toBeGreaterThan(2000);
   expect(known).toBeLessThanOrEqual(4096);

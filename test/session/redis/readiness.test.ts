@@ -4,7 +4,7 @@ import { startApp } from '../../support/apps.js';
 import { MINUTE } from '../../support/clock.js';
 import { describeWith } from '../../support/programs.js';
 import { startRedis } from '../../support/redis.js';
-import { doctorOn, recordOf, testRecords, testRedis } from '../../support/test-redis.js';
+import { doctorOn, recordOf, testStore, testRedis } from '../../support/test-redis.js';
 
 const DOCUMENTED = /^ACL SETUSER .*? (~.*)/m.exec(readFileSync('docs/redis.md', 'utf8'))[1].split(' ');
 
@@ -18,40 +18,40 @@ describeWith('redis-server', 'readiness', () => {
     return `redis://app:pw@127.0.0.1:${redis.port}`;
   }
 
-  async function useEverything(records) {
-    for (let n = 0; n < 11; n++) await records.create(`id${n}`, recordOf('a'), MINUTE);
-    await records.update('id10', await records.read('id10'), MINUTE);
+  async function useEverything(store) {
+    for (let n = 0; n < 11; n++) await store.create(`id${n}`, recordOf('a'), MINUTE);
+    await store.update('id10', await store.read('id10'), MINUTE);
     await Promise.all([
-      records.claim('a', 1),
-      records.mark('b', 1),
-      records.note('c', 1),
-      records.count('d', 1, 1),
+      store.useOnce('a', 1),
+      store.addTombstone('b', 1),
+      store.setTimestamp('c', 1),
+      store.count('d', 1, 1),
     ]);
-    expect(await records.listFor('a')).toHaveLength(10);
-    await records.remove('id10');
-    await records.removeFor('a');
+    expect(await store.listFor('a')).toHaveLength(10);
+    await store.remove('id10');
+    await store.removeFor('a');
   }
 
   it('passes with the permissions in the manual, stores nothing, and all then works', async () => {
-    const records = testRecords(await urlWith(...DOCUMENTED));
+    const store = testStore(await urlWith(...DOCUMENTED));
     const changes = async () => /rdb_changes_since_last_save:\d+/.exec(await redis.command('INFO'))[0];
     const before = await changes();
-    await records.ping();
+    await store.ping();
     expect(await changes()).toBe(before);
-    await useEverything(records);
+    await useEverything(store);
   });
 
   it.each(DOCUMENTED.filter((rule) => rule.startsWith('+')).map((rule) => rule.slice(1)))(
     'fails without %s, and names it, exactly if sessions need it',
     async (command) => {
-      const records = testRecords(await urlWith(...DOCUMENTED, `-${command}`));
+      const store = testStore(await urlWith(...DOCUMENTED, `-${command}`));
       const outcome = (work) =>
         work.then(
           () => 'works',
           ({ message }) => message,
         );
-      const needed = (await outcome(useEverything(records))) !== 'works';
-      expect(await outcome(records.ping())).toBe(
+      const needed = (await outcome(useEverything(store))) !== 'works';
+      expect(await outcome(store.ping())).toBe(
         needed ? `Redis failed: NOPERM for ${command.toUpperCase()}.` : 'works',
       );
     },
@@ -60,7 +60,7 @@ describeWith('redis-server', 'readiness', () => {
   it.each(['session', 'person', 'mark'])('fails if only the %s keys are forbidden', async (kind) => {
     const others = ['session', 'person', 'mark'].filter((other) => other !== kind);
     const url = await urlWith('+@all', ...others.map((other) => `~uaepass:*:${other}:*`));
-    await expect(testRecords(url).ping()).rejects.toThrow('NOPERM');
+    await expect(testStore(url).ping()).rejects.toThrow('NOPERM');
   });
 
   it('fails /readyz and doctor for a user with -@scripting', async () => {

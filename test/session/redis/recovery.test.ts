@@ -6,7 +6,7 @@ import { describeWith } from '../../support/programs.js';
 import { isPrimary, startReplicated, until } from '../../support/redis-forms.js';
 import { startRedis } from '../../support/redis.js';
 import { PEOPLE } from '../../support/simulator.js';
-import { middlebox, recordOf, testRecords, testRedis } from '../../support/test-redis.js';
+import { middlebox, recordOf, testStore, testRedis } from '../../support/test-redis.js';
 
 describeWith('redis-server', 'a connection that is reset', () => {
   let redis;
@@ -15,7 +15,7 @@ describeWith('redis-server', 'a connection that is reset', () => {
 
   async function open() {
     const box = await middlebox(redis.port);
-    return { box, records: testRecords(box.url) };
+    return { box, store: testStore(box.url) };
   }
 
   it.each(['before', 'after'])('%s Redis has the command costs no sign-in', async (when) => {
@@ -29,22 +29,22 @@ describeWith('redis-server', 'a connection that is reset', () => {
   it.each(['before', 'after'])(
     '%s Redis has a claim neither refuses it nor grants it twice',
     async (when) => {
-      const { box, records } = await open();
+      const { box, store } = await open();
       const granted = [];
       for (let n = 0; n < 2; n++) {
         box.resetAt('EVAL', when);
-        granted.push(await records.claim('state:one', MINUTE));
+        granted.push(await store.useOnce('state:one', MINUTE));
       }
       expect([granted, box.resets]).toEqual([[true, false], 2]);
     },
   );
 
   it('counts each of many calls once', async () => {
-    const { box, records } = await open();
+    const { box, store } = await open();
     box.resetAt('EVAL');
-    const counts = await Promise.all(Array.from({ length: 5 }, () => records.count('guesses:a', 1, MINUTE)));
+    const counts = await Promise.all(Array.from({ length: 5 }, () => store.count('guesses:a', 1, MINUTE)));
     box.resetAt('EVAL');
-    expect([counts.sort(), await records.count('guesses:a', -1, MINUTE), box.resets]).toEqual([
+    expect([counts.sort(), await store.count('guesses:a', -1, MINUTE), box.resets]).toEqual([
       [1, 2, 3, 4, 5],
       4,
       2,
@@ -52,22 +52,22 @@ describeWith('redis-server', 'a connection that is reset', () => {
   });
 
   it('still says that a conditional update was written', async () => {
-    const { box, records } = await open();
-    await records.create('id', { hostData: '1' }, MINUTE);
-    const held = await records.read('id');
+    const { box, store } = await open();
+    await store.create('id', { hostData: '1' }, MINUTE);
+    const held = await store.read('id');
     box.resetAt('EVAL');
-    expect([await records.update('id', { hostData: '2' }, MINUTE, held), box.resets]).toEqual([true, 1]);
-    expect(await records.update('id', { hostData: '3' }, MINUTE, held)).toBe(false);
+    expect([await store.update('id', { hostData: '2' }, MINUTE, held), box.resets]).toEqual([true, 1]);
+    expect(await store.update('id', { hostData: '3' }, MINUTE, held)).toBe(false);
   });
 
   it.each(['NX', 'ZADD', 'XX'])('at the %s step of a sign-in leaves one session, listed', async (step) => {
-    const { box, records } = await open();
+    const { box, store } = await open();
     box.resetAt(step === 'ZADD' ? step : `\n${step}\r`);
-    await records.create('id', recordOf('a'), MINUTE);
-    expect([(await records.listFor('a')).length, box.resets]).toEqual([1, 1]);
+    await store.create('id', recordOf('a'), MINUTE);
+    expect([(await store.listFor('a')).length, box.resets]).toEqual([1, 1]);
     box.resetAt('DEL');
-    await records.removeFor('a');
-    expect([await records.read('id'), box.resets]).toEqual([undefined, 2]);
+    await store.removeFor('a');
+    expect([await store.read('id'), box.resets]).toEqual([undefined, 2]);
   });
 });
 
@@ -93,14 +93,14 @@ describeWith('redis-server', 'a primary with a replica', () => {
 
   it('answers an ending only when the replica has it, serves reads meanwhile, and ends without one', async () => {
     const { primary, replica } = await start();
-    const records = testRecords(primary.url);
+    const store = testStore(primary.url);
     const endings = {
-      remove: () => records.remove('one'),
-      removeFor: () => records.removeFor('a'),
-      mark: () => records.mark('ended:x', MINUTE),
-      claim: () => records.claim('state:x', MINUTE),
+      remove: () => store.remove('one'),
+      removeFor: () => store.removeFor('a'),
+      mark: () => store.addTombstone('ended:x', MINUTE),
+      useOnce: () => store.useOnce('state:x', MINUTE),
     };
-    await Promise.all(['one', 'two'].map((id) => records.create(id, recordOf('a'), MINUTE)));
+    await Promise.all(['one', 'two'].map((id) => store.create(id, recordOf('a'), MINUTE)));
     for (const [name, end] of Object.entries(endings)) {
       await primary.command('CONFIG', 'RESETSTAT');
       await end();
@@ -111,22 +111,22 @@ describeWith('redis-server', 'a primary with a replica', () => {
     replica.freeze();
     const order = [];
     const many = Array.from({ length: 50 }, (_, n) =>
-      records.mark(`ended:${n}`, MINUTE).then(() => order.push('end')),
+      store.addTombstone(`ended:${n}`, MINUTE).then(() => order.push('end')),
     );
     await delay(0);
-    await Promise.all([...many, records.read('one').then(() => order.push('read'))]);
+    await Promise.all([...many, store.read('one').then(() => order.push('read'))]);
     expect([order[0], order.length]).toEqual(['read', 51]);
 
     await replica.kill();
-    await records.create('three', recordOf('a'), MINUTE);
-    await records.remove('three');
-    expect(await records.read('three')).toBeUndefined();
+    await store.create('three', recordOf('a'), MINUTE);
+    await store.remove('three');
+    expect(await store.read('three')).toBeUndefined();
   });
 
   it('waits for the replica even if the user may not run INFO', async () => {
     const { primary } = await start();
     await primary.command('ACL', 'SETUSER', 'app', 'on', '>pw', '~*', '+@all', '-@dangerous');
-    await testRecords(`redis://app:pw@127.0.0.1:${primary.port}`).remove('id');
+    await testStore(`redis://app:pw@127.0.0.1:${primary.port}`).remove('id');
     expect(await primary.command('INFO', 'commandstats')).toContain('cmdstat_wait:calls=1');
   });
 });
@@ -134,32 +134,32 @@ describeWith('redis-server', 'a primary with a replica', () => {
 describeWith('redis-server', 'a full Redis', () => {
   it('updates, notes, marks and ends, and refuses only what is new', async () => {
     const redis = await testRedis({ durable: false });
-    const records = testRecords(redis.url);
-    for (const id of ['one', 'two']) await records.create(id, recordOf('a'), MINUTE);
+    const store = testStore(redis.url);
+    for (const id of ['one', 'two']) await store.create(id, recordOf('a'), MINUTE);
     await redis.command('CONFIG', 'SET', 'maxmemory', 1);
 
-    await expect(records.create('three', recordOf('a'), MINUTE)).rejects.toThrow('Redis failed: OOM.');
-    await expect(records.ping()).rejects.toThrow('Redis failed: OOM.');
-    const held = await records.read('one');
-    expect(await records.update('one', { ...held, hostData: '{}' }, MINUTE, held)).toBe(true);
-    expect((await records.read('one')).hostData).toBe('{}');
-    await Promise.all([records.mark('ended:x', MINUTE, 7), records.note('active:x', MINUTE)]);
-    expect([await records.lastMark('ended:x'), (await records.lastMark('active:x')) > 0]).toEqual([7, true]);
-    await records.remove('one');
-    expect(await records.listFor('a')).toHaveLength(1);
-    await records.removeFor('a');
-    expect(await records.read('two')).toBeUndefined();
+    await expect(store.create('three', recordOf('a'), MINUTE)).rejects.toThrow('Redis failed: OOM.');
+    await expect(store.ping()).rejects.toThrow('Redis failed: OOM.');
+    const held = await store.read('one');
+    expect(await store.update('one', { ...held, hostData: '{}' }, MINUTE, held)).toBe(true);
+    expect((await store.read('one')).hostData).toBe('{}');
+    await Promise.all([store.addTombstone('ended:x', MINUTE, 7), store.setTimestamp('active:x', MINUTE)]);
+    expect([await store.timeOf('ended:x'), (await store.timeOf('active:x')) > 0]).toEqual([7, true]);
+    await store.remove('one');
+    expect(await store.listFor('a')).toHaveLength(1);
+    await store.removeFor('a');
+    expect(await store.read('two')).toBeUndefined();
   });
 });
 
 describeWith('redis-server', 'a mark', () => {
   it('is neither moved back nor cut short by a later call', async () => {
     const redis = await testRedis({ durable: false });
-    const records = testRecords(redis.url);
-    await records.mark('ended-all:a', 600 * MINUTE, 2000);
-    await records.mark('ended-all:a', MINUTE, 1000);
+    const store = testStore(redis.url);
+    await store.addTombstone('ended-all:a', 600 * MINUTE, 2000);
+    await store.addTombstone('ended-all:a', MINUTE, 1000);
     const [key] = await redis.command('KEYS', '*');
-    expect([await records.lastMark('ended-all:a'), (await redis.command('PTTL', key)) > MINUTE]).toEqual([
+    expect([await store.timeOf('ended-all:a'), (await redis.command('PTTL', key)) > MINUTE]).toEqual([
       2000,
       true,
     ]);

@@ -8,7 +8,7 @@ import { describeWith } from '../../support/programs.js';
 import { startSentinel } from '../../support/redis-forms.js';
 import { startService } from '../../support/services.js';
 import { PEOPLE } from '../../support/simulator.js';
-import { doctorOn, recordOf, testRecords } from '../../support/test-redis.js';
+import { doctorOn, recordOf, testStore } from '../../support/test-redis.js';
 
 const { national } = PEOPLE;
 
@@ -35,7 +35,7 @@ describeWith('redis-server', 'a primary under Sentinel', () => {
   it('gives the password to a sentinel that wants it', async () => {
     await redis.sentinel.command('ACL', 'SETUSER', 'app', 'on', '>pw', '&*', '+@all');
     await redis.primary.command('ACL', 'SETUSER', 'app', 'on', '>pw', '~*', '+@all');
-    await testRecords(`redis+sentinel://app:pw@127.0.0.1:${redis.sentinel.port}/main`).ping();
+    await testStore(`redis+sentinel://app:pw@127.0.0.1:${redis.sentinel.port}/main`).ping();
     expect(await redis.sentinel.command('CLIENT', 'LIST')).toContain('user=app');
   });
 
@@ -57,17 +57,17 @@ describeWith('redis-server', 'a primary under Sentinel', () => {
   });
 
   it('leaves a primary that Sentinel has replaced though it still answers, then outlives the sentinel', async () => {
-    const records = testRecords(redis.url);
-    await records.create('id', recordOf('a'), MINUTE);
-    await records.mark('replicated', MINUTE);
+    const store = testStore(redis.url);
+    await store.create('id', recordOf('a'), MINUTE);
+    await store.addTombstone('replicated', MINUTE);
     await redis.sentinel.command('SENTINEL', 'FAILOVER', 'main');
     await vi.waitFor(
-      async () => expect((await records.inspect()).primaries[0].name).toContain(`:${redis.replica.port}`),
+      async () => expect((await store.inspect()).primaries[0].name).toContain(`:${redis.replica.port}`),
       7000,
     );
-    expect(await records.read('id')).toBeDefined();
+    expect(await store.read('id')).toBeDefined();
     await redis.sentinel.kill();
-    await records.remove('id');
+    await store.remove('id');
     expect(await redis.replica.command('KEYS', '*:session:*')).toEqual([]);
   });
 });

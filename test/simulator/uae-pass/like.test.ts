@@ -65,7 +65,7 @@ describe('the product, whichever way UAE PASS goes', () => {
         );
         const check = { runtime, client: runtime.client, id: 'simulator_web', face: false };
         const findings = [await checkRegistration(check), await checkSecret(check)];
-        runtime.sessions.records.close();
+        runtime.sessions.store.close();
         return findings.filter(({ level }) => level !== 'ok').map(({ text }) => text);
       }
       expect(await failures()).toEqual([expect.stringContaining(setting.split('=')[0])]);

@@ -69,7 +69,7 @@ export async function startLiveCheck(
   async function close(): Promise<void> {
     clearTimeout(patience);
     server.close().closeAllConnections();
-    runtime.sessions.records.close();
+    runtime.sessions.store.close();
     await simulator?.close();
   }
   return { link: guide.link, run, ended, close };
