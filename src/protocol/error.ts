@@ -82,6 +82,19 @@ const ERRORS = {
     429,
     'If many people share the address, raise rateLimit (RATE_LIMIT) and check TRUST_PROXY.',
   ],
+  bad_path: [
+    400,
+    'The path has a dot segment, which servers read in different ways. Link to the plain path.',
+  ],
+  form_not_saved: [401, 'The session had ended when the form was posted, so the app did not receive it.'],
+  upstream_unavailable: [502, 'Check that the app is running at GATEWAY_UPSTREAM.'],
+  upstream_timeout: [504, 'The app at GATEWAY_UPSTREAM took the request and sent no reply. See its log.'],
+  invalid_document: [400, 'Give a PDF file of 20 MB at most.'],
+  invalid_job: [400, 'Give the job exactly as start() returned it.'],
+  signing_not_eligible: [
+    403,
+    'Signing needs SOP2 or above and an Emirates ID. A qualified signature needs SOP3.',
+  ],
 } as const satisfies Record<string, readonly [number, string]>;
 
 export type ErrorCode = keyof typeof ERRORS;

@@ -55,6 +55,13 @@ const PAGES: Record<ErrorCode, [TopicOf<keyof Messages>, Way]> = {
   navigation_required: ['signInRequired', 'signIn'],
   method_not_allowed: ['crossSite', undefined],
   rate_limited: ['busy', 'tryAgain'],
+  bad_path: ['failure', undefined],
+  form_not_saved: ['signInRequired', 'signIn'],
+  upstream_unavailable: ['outage', 'tryAgain'],
+  upstream_timeout: ['outage', 'tryAgain'],
+  invalid_document: ['failure', undefined],
+  invalid_job: ['failure', undefined],
+  signing_not_eligible: ['level', 'signOutOfUaePass'],
 };
 
 export function problemPage(request: RequestState, error: UaePassError): ProblemPage {
