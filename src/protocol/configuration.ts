@@ -1,7 +1,6 @@
 // This file alone imports openid-client, and the client loads it at the first call that needs it.
 import * as oidc from 'openid-client';
 import { failureCode } from '../base/failure-code.js';
-import type { JsonObject } from '../base/json-object.js';
 import type { OutboundRequest } from '../base/outbound.js';
 import type { CallEndpoint } from './endpoints.js';
 import { UaePassError } from './error.js';
@@ -37,18 +36,12 @@ export function configure(
   configuration[oidc.customFetch] = async (url, { method, headers, body }) => {
     const request: OutboundRequest = { method, headers };
     if (body instanceof URLSearchParams) request.body = body.toString();
-    return responseOf(await call(url.slice(hub.length + 1) as Endpoint, request));
+    return Response.json(await call(url.slice(hub.length + 1) as Endpoint, request));
   };
   return {
     redeem: (callback, checks) => oidc.authorizationCodeGrant(configuration, callback, checks).catch(rethrow),
     introspect: (accessToken) => oidc.tokenIntrospection(configuration, accessToken).catch(rethrow),
   };
-}
-
-/** The reply is parsed already, and a real body would cost a web stream and a second parse. */
-function responseOf(body: JsonObject): Response {
-  const response = new Response(null, { headers: { 'content-type': 'application/json' } });
-  return Object.assign(response, { json: () => Promise.resolve(body) });
 }
 
 /** Rethrows what openid-client threw as one of ours. Its own errors can hold tokens and claims: none is kept. */
