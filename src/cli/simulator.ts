@@ -8,15 +8,17 @@ const DEFAULT_PORT = 4000;
 
 export async function runSimulator({
   port,
+  host,
   config,
   like,
-}: Partial<Record<'port' | 'config' | 'like', string>>): Promise<number> {
+}: Partial<Record<'port' | 'host' | 'config' | 'like', string>>): Promise<number> {
   const options: SimulatorOptions = { port: DEFAULT_PORT, ...(config && readJson(config)) };
   if (port !== undefined) options.port = readPort(port);
+  if (host !== undefined) options.host = host;
   if (like !== undefined) options.like = readJson(like);
   const settings = check(options);
   const simulator = await startSimulator(settings).catch((error: unknown) => {
-    throw listenFailure(error, `127.0.0.1:${settings.port}`, '--port');
+    throw listenFailure(error, `${settings.host}:${settings.port}`, '--port or --host');
   });
   const stopped = stopSignal();
 

@@ -1,3 +1,4 @@
+import { isIPv6 } from 'node:net';
 import { z } from 'zod';
 import { PEOPLE, type SimulatorPerson } from './people.js';
 import { type Like, readLike } from './report.js';
@@ -5,15 +6,17 @@ import { type Like, readLike } from './report.js';
 export interface SimulatorClient {
   id: string;
   secret: string;
-  /** Matched exactly. Without the list, any URI is taken, as for the trial client. */
+  /** Matched exactly, and may have a mobile app's own scheme. Without the list, any URI is accepted. */
   redirectUris?: string[];
   /** A face confirmation client. */
   face?: boolean;
 }
 
 export interface SimulatorOptions {
-  /** On 127.0.0.1. A free one by default. */
+  /** A free one by default. */
   port?: number;
+  /** The address to listen on. Default `127.0.0.1`. Whoever can reach it can sign in as anyone. */
+  host?: string;
   /** Replaces the built-in clients. */
   clients?: SimulatorClient[];
   /** Replaces the built-in people. The key is what `signIn()` takes. */
@@ -36,12 +39,18 @@ export const CLIENTS = {
 const client = z.strictObject({
   id: z.string().min(1),
   secret: z.string().min(1),
-  redirectUris: z.array(z.url()).optional(),
+  redirectUris: z.array(z.string().refine((uri) => URL.canParse(uri), 'Invalid URL')).optional(),
   face: z.boolean().optional(),
 });
 
 const schema = z.strictObject({
   port: z.int().min(0).max(65_535).default(0),
+  // Node would take an empty one for every address.
+  host: z
+    .string()
+    .regex(/^[\w.:-]+$/, 'Give an address or a name with no port, such as 0.0.0.0')
+    .refine((host) => !host.includes(':') || isIPv6(host), 'Give the port apart from the address')
+    .default('127.0.0.1'),
   clients: z
     .array(client)
     .refine((list) => list.some(({ face }) => !face), 'One client must be for signing in')

@@ -28,6 +28,8 @@ export interface SimulatorSettings {
     faceClientId?: string;
     faceClientSecret?: string;
   };
+  /** Pass these to `signingClient()`. */
+  signing: { environment: 'simulator'; providerUrl: string; clientId: string; clientSecret: string };
   /** Pass each to the function of that name in `express-uaepass/services`. */
   services: {
     openCrvs1: Account & { version: 1 };
@@ -53,6 +55,12 @@ export function settingsFor(url: string, clients: readonly SimulatorClient[]): S
       clientSecret: web?.secret,
       faceClientId: face?.id,
       faceClientSecret: face?.secret,
+    },
+    signing: {
+      environment: 'simulator',
+      providerUrl: url,
+      clientId: web?.id ?? '',
+      clientSecret: web?.secret ?? '',
     },
     services: {
       openCrvs1: { ...at('openCrvs1'), version: 1 },

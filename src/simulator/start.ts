@@ -9,7 +9,10 @@ import type { ServiceTokens } from './services/account.js';
 import { settingsFor, type SimulatorSettings } from './settings.js';
 import { Tickets } from './tickets.js';
 
+const LOOPBACK = /^(::1$|(::ffff:)?127\.)/;
+
 export interface Simulator extends Driver, SimulatorSettings {
+  /** Where this machine reaches it. */
   url: string;
   /** For watching what is sent to it. */
   server: Server;
@@ -19,7 +22,7 @@ export interface Simulator extends Driver, SimulatorSettings {
 }
 
 /**
- * Starts stand-ins for UAE PASS and the four services, on loopback.
+ * Starts stand-ins for UAE PASS and the four services. They listen on loopback unless `host` is set.
  *
  * @example
  * const simulator = await startSimulator();
@@ -31,8 +34,15 @@ export async function startSimulator(options: SimulatorOptions = {}): Promise<Si
   const provider = createProvider(settings);
   const serviceTokens: ServiceTokens = new Tickets();
   const server = createServer(createSimulatorApp(provider, serviceTokens));
-  await once(server.listen(settings.port, '127.0.0.1'), 'listening');
-  const url = `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
+  await once(server.listen(settings.port, settings.host), 'listening');
+  const { address, port } = server.address() as AddressInfo;
+  const url = urlOf(address, port);
+  if (!LOOPBACK.test(address)) {
+    console.warn(
+      `Warning: the simulator listens on ${address}, and it lets anyone sign in as anyone. ` +
+        'Keep it on a private network, and never point an app with real data at it.',
+    );
+  }
 
   return {
     url,
@@ -48,4 +58,10 @@ export async function startSimulator(options: SimulatorOptions = {}): Promise<Si
         server.close(() => resolve()).closeAllConnections();
       }),
   };
+}
+
+function urlOf(address: string, port: number): string {
+  // "Every address" is not one that a client can connect to. Node's `::` covers IPv4 too.
+  if (address === '0.0.0.0' || address === '::') return `http://127.0.0.1:${port}`;
+  return `http://${address.includes(':') ? `[${address}]` : address}:${port}`;
 }

@@ -30,7 +30,7 @@ export function checkAuthorization(provider: Provider, query: URLSearchParams): 
   }
   const authorization = { client, query, behaviour: provider.behaviour };
   const error = errorIn(authorization);
-  return error ? answer(authorization, { error }) : authorization;
+  return error ? callbackUrl(authorization, { error }) : authorization;
 }
 
 function errorIn({ client, query, behaviour }: Authorization): string | undefined {
@@ -68,18 +68,18 @@ export function approve(
       .join(' '),
     redirectUri: query.get('redirect_uri') ?? '',
     challenge: query.get('code_challenge') ?? undefined,
+    nonce: query.get('nonce') ?? undefined,
     person,
     fault,
     lateAt: Date.now() + (fault === 'expired-code' ? 0 : CODE_MS),
   };
   const code = provider.codes.issue(grant, REMEMBERED_SECONDS);
-  return answer(authorization, { code });
+  return callbackUrl(authorization, { code });
 }
 
 export function cancel(authorization: Authorization, error = authorization.behaviour.cancel.error): string {
-  const url = new URL(answer(authorization, { error, error_description: 'The person cancelled' }));
-  if (!authorization.behaviour.cancel.state) url.searchParams.delete('state');
-  return url.href;
+  const parameters = { error, error_description: 'The person cancelled' };
+  return callbackUrl(authorization, parameters, { withState: authorization.behaviour.cancel.state });
 }
 
 /** The callback URL after a face check. UAE PASS does not document its errors here, so these are guesses. */
@@ -94,17 +94,22 @@ export function scanFace(
   const named =
     provider.guests.find(username)?.person ?? people.find((one) => usernamesOf(one).includes(username));
   if (outcome === 'failed' || !named || named.userType === 'SOP1') {
-    return answer(authorization, { error: 'face_verification_failed' });
+    return callbackUrl(authorization, { error: 'face_verification_failed' });
   }
   const stranger = people.find(({ uuid }) => uuid !== named.uuid) ?? { uuid: 'stranger', userType: 'SOP3' };
   const same = provider.behaviour.faceSameUuid ? named : { ...named, uuid: `face-${String(named.uuid)}` };
   return approve(provider, authorization, { person: outcome === 'match' ? same : stranger, fault });
 }
 
-function answer({ query }: Authorization, parameters: Record<string, string>): string {
-  const url = new URL(query.get('redirect_uri') ?? '');
+/** Built as text, because `URL` would respell the redirect URI, and a phone matches an app's scheme exactly. */
+function callbackUrl(
+  { query }: Authorization,
+  parameters: Record<string, string>,
+  { withState = true } = {},
+): string {
+  const added = new URLSearchParams(parameters);
   const state = query.get('state');
-  for (const [name, value] of Object.entries(parameters)) url.searchParams.set(name, value);
-  if (state !== null) url.searchParams.set('state', state);
-  return url.href;
+  if (withState && state !== null) added.set('state', state);
+  const [uri = '', ...fragment] = (query.get('redirect_uri') ?? '').split('#');
+  return [`${uri}${uri.includes('?') ? '&' : '?'}${added.toString()}`, ...fragment].join('#');
 }

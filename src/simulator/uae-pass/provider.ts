@@ -22,6 +22,7 @@ export interface Grant {
 export interface Code extends Grant {
   redirectUri: string;
   challenge: string | undefined;
+  nonce: string | undefined;
   fault: SimulatorFault | undefined;
   /** A code is remembered past this time, so that a late one can be told from an unknown one. */
   lateAt: number;

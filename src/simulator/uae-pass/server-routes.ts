@@ -1,42 +1,41 @@
-import { createHash } from 'node:crypto';
+import { createHash, randomBytes } from 'node:crypto';
 import { setTimeout as delay } from 'node:timers/promises';
 import { type Request, type Response, Router } from 'express';
 import type { Behaviour } from './behaviour.js';
 import { claimsLike } from './claims.js';
 import type { SimulatorClient } from '../options.js';
 import { type Code, GENERAL_SCOPE, type Provider, TOKEN_SECONDS } from './provider.js';
-import { basicOf, bearerOf, formOf, hasRepeats, queryOf, textOf, typeOf } from '../requests.js';
+import { basicOf, bearerOf, formOf, hasRepeats, queryOf, typeOf } from '../requests.js';
+import { type Credentials, readTokenRequest } from './token-request.js';
 
 /** What a relying party's server meets: token, userinfo and introspection. */
 export function serverRoutes(provider: Provider): Router {
   const { behaviour } = provider;
 
-  function authenticate(req: Request, res: Response): SimulatorClient | undefined {
-    const basic = basicOf(req);
-    const client = provider.clients.get(basic?.id ?? '');
-    if (!basic) fail(res, 400, 'Invalid_basic_header_authentication');
+  function authenticate(credentials: Credentials | undefined, res: Response): SimulatorClient | undefined {
+    const client = provider.clients.get(credentials?.id ?? '');
+    if (!credentials) fail(res, 400, 'Invalid_basic_header_authentication');
     else if (!client) fail(res, 400, 'invalid_client');
-    else if (client.secret !== basic.secret) fail(res, 401, 'invalid_client');
+    else if (client.secret !== credentials.secret) fail(res, 401, 'invalid_client');
     else return client;
     return undefined;
   }
 
   async function token(req: Request, res: Response): Promise<unknown> {
     if (typeOf(req) === 'application/json') return res.sendStatus(500);
-    const parameters = behaviour.tokenRequests[styleOf(req)]
-      ? await tokenParameters(req)
-      : new URLSearchParams();
+    const { style, credentials, ...request } = await readTokenRequest(req);
+    const parameters = behaviour.tokenRequests[style] ? request.parameters : new URLSearchParams();
     const name = parameters.get('code');
     if (!behaviour.clientCheckedFirst && name && !provider.codes.find(name))
       return fail(res, 400, 'invalid_grant');
-    const client = authenticate(req, res);
+    const client = authenticate(credentials, res);
     if (!client) return;
     const grantType = parameters.get('grant_type');
     if (grantType && grantType !== 'authorization_code') return fail(res, 400, 'unsupported_grant_type');
     if (!grantType || !name || hasRepeats(parameters)) return fail(res, 400, 'Invalid request');
 
     const code = behaviour.codeSingleUse ? provider.codes.take(name) : provider.codes.find(name);
-    if (code?.clientId !== client.id || !fits(code, parameters, behaviour))
+    if (code?.clientId !== client.id || !matchesCode(code, parameters, behaviour))
       return fail(res, 400, 'invalid_grant');
     if (code.lateAt <= Date.now()) {
       const { status, error } = behaviour.lateCode;
@@ -53,8 +52,7 @@ export function serverRoutes(provider: Provider): Router {
       token_type: 'Bearer',
       scope,
       expires_in: TOKEN_SECONDS,
-      // Like the service's own, it cannot be checked: there are no published keys.
-      id_token: scope.split(' ').includes('openid') ? 'eyJhbGciOiJSUzI1NiJ9.e30.c2ltdWxhdG9y' : undefined,
+      id_token: scope.split(' ').includes('openid') ? idToken(code, issuerOf(req)) : undefined,
     });
   }
 
@@ -72,15 +70,19 @@ export function serverRoutes(provider: Provider): Router {
   }
 
   function introspect(req: Request, res: Response): unknown {
-    if (!authenticate(req, res)) return;
+    if (!authenticate(basicOf(req), res)) return;
     if (!behaviour.introspection) return fail(res, 403, 'unauthorized_client');
-    if (!formOf(req).get('token')) return fail(res, 400, 'Invalid request');
-    const grant = provider.tokens.find(formOf(req).get('token'));
+    // One official sample has the token in the query.
+    const name = formOf(req).get('token') ?? queryOf(req).get('token');
+    if (!name) return fail(res, 400, 'Invalid request');
+    const grant = provider.tokens.find(name);
     if (!grant) return res.json({ active: false });
     const [iat, exp] = [grant.issuedAt, grant.expiresAt].map((ms) => Math.floor(ms / 1000));
     const { clientId, scope, person } = grant;
-    const whose = { client_id: clientId, sub: person?.sub ?? clientId, client_claims: { sub: clientId } };
-    return res.json({ active: true, ...whose, scope, iat, nbf: iat, exp });
+    const sub = person?.sub ?? clientId;
+    const owner = { client_id: clientId, sub, username: sub, client_claims: { sub: clientId } };
+    const times = { iat, nbf: iat, exp };
+    return res.json({ active: true, token_type: 'Bearer', iss: issuerOf(req), scope, ...owner, ...times });
   }
 
   return Router({ strict: true, caseSensitive: true })
@@ -90,26 +92,22 @@ export function serverRoutes(provider: Provider): Router {
     .use('/idshub/.well-known', (_req, res) => res.sendStatus(403));
 }
 
-/** The three styles: a form, a true multipart body, or a multipart header with the parameters in the query. */
-function styleOf(req: Request): keyof Behaviour['tokenRequests'] {
-  if (typeOf(req) !== 'multipart/form-data') return 'form';
-  return textOf(req) ? 'multipart-body' : 'multipart';
+/** As on staging, it is the token endpoint of the second host. Here that is the host that the client called. */
+function issuerOf(req: Request): string {
+  return `http://${req.get('host') ?? ''}/oauth2/token`;
 }
 
-async function tokenParameters(req: Request): Promise<URLSearchParams> {
-  if (styleOf(req) === 'form') return formOf(req);
-  if (styleOf(req) === 'multipart') return queryOf(req);
-  const body = new globalThis.Response(textOf(req), {
-    headers: { 'content-type': req.get('content-type') ?? '' },
-  });
-  // eslint-disable-next-line @typescript-eslint/no-deprecated -- discouraged for large uploads; this body is capped
-  const parts = await body.formData().catch(() => []);
-  return new URLSearchParams(
-    [...parts].filter((part): part is [string, string] => typeof part[1] === 'string'),
-  );
+/** UAE PASS publishes no keys, so no client can check the signature, and random bytes stand in for it. */
+function idToken({ clientId, person, nonce }: Code, issuer: string): string {
+  const iat = Math.floor(Date.now() / 1000);
+  const sub = person?.sub ?? person?.uuid;
+  const claims = { iss: issuer, aud: clientId, sub, iat, exp: iat + TOKEN_SECONDS, nonce };
+  return [JSON.stringify({ alg: 'RS256' }), JSON.stringify(claims), randomBytes(256)]
+    .map((part) => Buffer.from(part).toString('base64url'))
+    .join('.');
 }
 
-function fits(code: Code, parameters: URLSearchParams, { pkceEnforced }: Behaviour): boolean {
+function matchesCode(code: Code, parameters: URLSearchParams, { pkceEnforced }: Behaviour): boolean {
   const verifier = parameters.get('code_verifier');
   const challenge = verifier === null ? undefined : createHash('sha256').update(verifier).digest('base64url');
   return (

@@ -174,7 +174,7 @@ describe('the test helper', () => {
     );
   });
 
-  it('listens on loopback only, and refuses options that it does not know', async () => {
+  it('listens on loopback by default, and refuses options that it does not know', async () => {
     expect((await testSimulator()).server.address().address).toBe('127.0.0.1');
     await expect(startSimulator({ peple: {} })).rejects.toThrow('peple');
   });
