@@ -8,7 +8,7 @@ import type { Endpoint } from './replies.js';
 
 /** The calls that go through openid-client. Every failure is a `UaePassError`. */
 export interface OAuthCalls {
-  redeem(callback: URL, checks: oidc.AuthorizationCodeGrantChecks): Promise<oidc.TokenEndpointResponse>;
+  redeem(parameters: URLSearchParams): Promise<oidc.TokenEndpointResponse>;
   introspect(accessToken: string): Promise<oidc.IntrospectionResponse>;
 }
 
@@ -39,7 +39,9 @@ export function configure(
     return Response.json(await call(url.slice(hub.length + 1) as Endpoint, request));
   };
   return {
-    redeem: (callback, checks) => oidc.authorizationCodeGrant(configuration, callback, checks).catch(rethrow),
+    // Not authorizationCodeGrant(): that works out redirect_uri from a parsed URL, which respells an app's own scheme.
+    redeem: (parameters) =>
+      oidc.genericGrantRequest(configuration, 'authorization_code', parameters).catch(rethrow),
     introspect: (accessToken) => oidc.tokenIntrospection(configuration, accessToken).catch(rethrow),
   };
 }

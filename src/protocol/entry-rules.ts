@@ -20,6 +20,10 @@ export const entryRulesShape = {
   nationalsOnly: z.boolean('must be true or false').optional(),
 };
 
+export function hasRules({ minLevel, visitors, nationalsOnly }: EntryRules): boolean {
+  return [minLevel, visitors, nationalsOnly].some((rule) => rule !== undefined);
+}
+
 /** Why a person may not enter, if they may not. What an upgrade cannot mend is said first. */
 export function refusalFor(
   { user, claims }: { user: User; claims: Claims },

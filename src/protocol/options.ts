@@ -7,6 +7,7 @@ import {
   problemsOf,
   serverUrl,
   type SettingProblem,
+  webUrl,
   wholeNumber,
 } from '../base/setting-checks.js';
 import { type Environment, ENVIRONMENTS, ORIGINS, TRIAL_CLIENT } from './environments.js';
@@ -40,6 +41,20 @@ export const scope = credential.regex(
   /^[\x20\x21\x23-\x5b\x5d-\x7e]*$/,
   'must be scope names with spaces between',
 );
+
+/** A scheme and a slash, so that `localhost:3000/callback` is not taken for one. No credentials, query or fragment. */
+const APP_URI = /^[a-z][a-z\d+.-]*:\/(?!\/[^/]*@)[^\s\p{C}?#\\]*$/iu;
+const NOT_AN_APP = /^(https?|wss?|ftp|file|blob|data|about|javascript|vbscript):/i;
+
+/** A web URL in its normal form, or a mobile app's own URI exactly as it is spelt. */
+export const redirectUri = credential.transform((value, context) => {
+  if (APP_URI.test(value) && !NOT_AN_APP.test(value)) return value;
+  if (webUrl.safeParse(value).success) return new URL(value).href;
+  context.addIssue(
+    "must be an http:// or https:// URL, or have your app's own scheme, with no credentials, query or fragment",
+  );
+  return z.NEVER;
+});
 
 export const providerShape = {
   environment: oneOf(ENVIRONMENTS),

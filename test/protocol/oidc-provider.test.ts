@@ -16,10 +16,14 @@ it('signs in against oidc-provider, which requires PKCE, in the form style', asy
     clientSecret: 'portal-secret',
   };
   // Its userinfo answers only for the openid scope. The ID token that this adds is dropped.
-  const host = await startHost({ simulator: { options }, tokenRequest: 'form', scope: `openid ${GENERAL}` });
+  const portal = await startHost({
+    simulator: { options },
+    tokenRequest: 'form',
+    scope: `openid ${GENERAL}`,
+  });
   const provider = new Provider(url, {
     clients: [
-      { client_id: 'portal', client_secret: 'portal-secret', redirect_uris: [`${host.url}/auth/callback`] },
+      { client_id: 'portal', client_secret: 'portal-secret', redirect_uris: [`${portal.url}/auth/callback`] },
     ],
     routes: { authorization: '/idshub/authorize', token: '/idshub/token', userinfo: '/idshub/userinfo' },
     claims: { openid: ['sub'], [GENERAL]: ['uuid', 'userType', 'fullnameEN'] },
@@ -31,10 +35,10 @@ it('signs in against oidc-provider, which requires PKCE, in the form style', asy
   });
   server.on('request', provider.callback());
 
-  const [browser, atProvider] = [host.visitor(), visitor(url)];
+  const [browser, atProvider] = [portal.visitor(), visitor(url)];
   let { location } = (await browser.get('/auth/login?returnTo=/private')).headers;
   const forms = [{ prompt: 'login', login: 'sample' }, { prompt: 'consent' }];
-  while (!location.startsWith(host.url)) {
+  while (!location.startsWith(portal.url)) {
     const sent = location.includes('/interaction/')
       ? atProvider.post(location, forms.shift())
       : atProvider.get(location);
