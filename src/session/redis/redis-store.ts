@@ -2,6 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { type OnCall, timed } from '../../base/call-event.js';
 import { RedisConnection, type Send } from '../../base/redis/connection.js';
 import type { Layout } from '../../base/redis/layout.js';
+import type { RedisOptions } from '../../base/redis/options.js';
 import { CLAIM, script } from '../../base/redis/script.js';
 import type { Sealer } from '../../base/seal.js';
 import { UaePassError } from '../../protocol/error.js';
@@ -32,6 +33,7 @@ function storeUnavailable(error: unknown): never {
  */
 export function redisStore(options: {
   url: string;
+  redisOptions?: RedisOptions;
   scope: readonly string[];
   sealer: Sealer;
   onCall?: OnCall;
