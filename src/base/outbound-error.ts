@@ -26,6 +26,10 @@ export function tooLate(ms: number): OutboundError {
   return new OutboundError('timeout', `no full reply within ${ms} ms`);
 }
 
+export function noConnection(ms: number): OutboundError {
+  return new OutboundError('no_connection', `no connection within ${ms} ms`);
+}
+
 /** The other end closed the connection, as it may do to an idle one at the moment when that is used again. */
 export function wasDropped(error: unknown): boolean {
   return /^(UND_ERR_SOCKET|ECONNRESET|EPIPE)$/.test(asOutboundError(error).message);

@@ -1,5 +1,5 @@
 import { unescape } from 'node:querystring';
-import type { Dispatcher } from 'undici';
+import type { Dispatcher, Pool as OriginPool } from 'undici';
 import { OutboundError } from './outbound-error.js';
 
 /** Firewalls commonly block a request that has none. */
@@ -9,36 +9,46 @@ const PROXY_VARIABLES = ['https_proxy', 'HTTPS_PROXY', 'http_proxy', 'HTTP_PROXY
 /** How long a body that the caller streams may be silent. */
 const QUIET_BODY_MS = 300_000;
 
-/** With `fresh`, each request gets a connection of its own. Rejects with `OutboundError`. */
-export type PoolFor = (url: string, fresh?: boolean) => Promise<Dispatcher>;
+export interface Pool {
+  dispatcher: Dispatcher;
+  /** False only if no connection to that server is open, so that a request which still waits has not been sent. */
+  mayBeConnected(url: string): boolean;
+}
 
-/** Connection pools, made at first use. HTTPS honours `HTTPS_PROXY` and `NO_PROXY`; plain HTTP goes direct. */
-export function createPools(timeoutMs: number): PoolFor {
-  const pools: Promise<Dispatcher>[] = [];
+/**
+ * Connection pools, made at first use. HTTPS honours `HTTPS_PROXY` and `NO_PROXY`; plain HTTP goes direct.
+ * In a `fresh` pool, each request gets a connection of its own. Rejects with `OutboundError`.
+ */
+export function createPools(timeoutMs: number): (url: string, fresh?: boolean) => Promise<Pool> {
+  const pools: Record<string, Promise<Pool>> = {};
   return (url, fresh = false) => {
     const secure = /^https:/i.test(url);
-    return (pools[Number(secure) + 2 * Number(fresh)] ??= createPool({ secure, fresh, timeoutMs }));
+    const name = `${secure ? 'https' : 'http'} ${fresh ? 'fresh' : 'kept'}`;
+    return (pools[name] ??= createPool({ secure, fresh, timeoutMs }));
   };
 }
 
-async function createPool(options: {
-  secure: boolean;
-  fresh: boolean;
-  timeoutMs: number;
-}): Promise<Dispatcher> {
-  const { Agent, EnvHttpProxyAgent, Pool } = await import('undici');
+async function createPool(options: { secure: boolean; fresh: boolean; timeoutMs: number }): Promise<Pool> {
+  const undici = await import('undici');
   // undici's own limits (10 s to connect, 300 s for a reply) must come after ours, and its timers are coarse.
   const timeout = options.timeoutMs + 1000;
+  const byOrigin = new Map<string, OriginPool>();
+  const mayBeConnected = (url: string): boolean => byOrigin.get(new URL(url).origin)?.stats.connected !== 0;
   const common = {
     connectTimeout: timeout,
     headersTimeout: timeout,
     bodyTimeout: Math.max(timeout, QUIET_BODY_MS),
     pipelining: options.fresh ? 0 : 1,
+    factory(origin: string | URL, given: object): Dispatcher {
+      const pool = new undici.Pool(origin, given);
+      byOrigin.set(new URL(origin).origin, pool);
+      return pool;
+    },
   };
   const proxy = options.secure && proxyFromEnvironment();
-  if (!proxy) return new Agent(common);
+  if (!proxy) return { dispatcher: new undici.Agent(common), mayBeConnected };
   const pair = `${unescape(proxy.username)}:${unescape(proxy.password)}`;
-  return new EnvHttpProxyAgent({
+  const dispatcher = new undici.EnvHttpProxyAgent({
     ...common,
     httpProxy: '',
     httpsProxy: proxy.href,
@@ -46,8 +56,9 @@ async function createPool(options: {
     headers: { 'user-agent': USER_AGENT },
     proxyTls: { timeout },
     requestTls: { timeout },
-    clientFactory: (origin, given) => new Pool(origin, { ...given, headersTimeout: timeout }),
+    clientFactory: (origin, given) => new undici.Pool(origin, { ...given, headersTimeout: timeout }),
   });
+  return { dispatcher, mayBeConnected };
 }
 
 /** As in curl, an address with no scheme is an HTTP proxy, on port 1080 unless it names another. */

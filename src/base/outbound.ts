@@ -1,96 +1,126 @@
-import { dispatch, MAX_REPLY_BYTES, type Reply, textOf } from './outbound-dispatch.js';
-import { asOutboundError, tooLarge, tooLate, wasDropped } from './outbound-error.js';
-import { createPools, type PoolFor, USER_AGENT } from './outbound-pools.js';
+import { asOutboundError, noConnection, type OutboundError, tooLate, wasDropped } from './outbound-error.js';
+import { createPools, type Pool, USER_AGENT } from './outbound-pools.js';
+import {
+  decompress,
+  MAX_REPLY_BYTES,
+  readBody,
+  Reply,
+  type ReplyHead,
+  standsWithoutBody,
+} from './outbound-reply.js';
 
-export type { Reply } from './outbound-dispatch.js';
 export { OutboundError } from './outbound-error.js';
+export type { Reply } from './outbound-reply.js';
 
-export interface OutboundRequest {
+export interface OutboundRequest<Body = string> {
   method: string;
   /** Lower-case names. */
   headers: Record<string, string>;
-  body?: string;
+  body?: Body;
 }
 
-export interface Delivery {
+export interface SendOptions {
   /** It changes nothing, so it is sent once more, on a new connection, if the first is dropped. */
   repeatable?: boolean;
   /** It gets a connection of its own, which cannot have been closed while it was idle. */
   fresh?: boolean;
+  /** The limit on the reply's body, once decompressed. Default 64 KiB. */
+  maxReplyBytes?: number;
 }
 
 export interface Outbound {
-  /** One request: limited in time and size, and never redirected. Throws `OutboundError`. */
-  send(url: string, request: OutboundRequest, delivery?: Delivery): Promise<Reply>;
-  poolFor: PoolFor;
+  /** One request and its whole reply: limited in time and size, and never redirected. Throws `OutboundError`. */
+  send(url: string, request: OutboundRequest<string | Uint8Array>, options?: SendOptions): Promise<Reply>;
+  /** For a `Response` that is handed to the application. It is never redirected; the caller sets the limits. */
+  fetch(url: string, init: RequestInit): Promise<Response>;
 }
 
-export function createOutbound(options: { timeoutMs: number; fetch?: typeof fetch }): Outbound {
-  const { timeoutMs, fetch: ownFetch } = options;
+/** A reply whose body is still to be read. `encoding` is a compression that is still to be undone. */
+type OpenReply = ReplyHead & { body: AsyncIterable<Uint8Array> | null; encoding?: string };
+
+/** Every call to another HTTP server goes through here. `fetch` is the application's own, if it gave one. */
+export function createOutbound(settings: { timeoutMs: number; fetch?: typeof fetch }): Outbound {
+  const { timeoutMs, fetch: ownFetch } = settings;
   const poolFor = createPools(timeoutMs);
 
-  async function send(url: string, request: OutboundRequest, delivery: Delivery = {}): Promise<Reply> {
-    const { method, body } = request;
+  const send: Outbound['send'] = async (url, request, options = {}) => {
+    const { maxReplyBytes = MAX_REPLY_BYTES } = options;
     const headers = { ...request.headers, 'user-agent': USER_AGENT };
-    let deadline: number | undefined;
+    // The time starts once undici is loaded, and both attempts share it.
+    let via = ownFetch ?? (await poolFor(url, options.fresh));
+    let reply: OpenReply | undefined;
 
-    async function attempt(fresh: boolean | undefined): Promise<Reply> {
-      const pool = ownFetch ?? (await poolFor(url, fresh));
-      // The time starts once undici is loaded, and both attempts share it.
-      const ms = deadline ? Math.max(1, Math.round(deadline - performance.now())) : timeoutMs;
-      deadline = performance.now() + ms;
-      if (typeof pool === 'function') return throughFetch(pool, url, { ...request, headers }, ms);
-      const { origin, pathname, search } = new URL(url);
-      return dispatch(pool, { origin, path: pathname + search, method, headers, body }, ms);
+    async function attempt(signal: AbortSignal): Promise<Reply> {
+      reply = await open(via, url, { ...request, headers, signal });
+      const body = await readBody(reply.body, maxReplyBytes);
+      return new Reply(reply, reply.encoding ? await decompress(body, reply.encoding, maxReplyBytes) : body);
     }
+    const attempts = (signal: AbortSignal): Promise<Reply> =>
+      attempt(signal).catch(async (error: unknown) => {
+        if (!options.repeatable || !wasDropped(error)) throw error;
+        via = ownFetch ?? (await poolFor(url, true));
+        return attempt(signal);
+      });
+    const late = (): OutboundError =>
+      typeof via === 'function' || reply || via.mayBeConnected(url)
+        ? tooLate(timeoutMs)
+        : noConnection(timeoutMs);
 
-    try {
-      return await attempt(delivery.fresh);
-    } catch (error) {
-      if (delivery.repeatable && wasDropped(error)) return attempt(true);
-      throw asOutboundError(error);
-    }
+    return withinLimit(timeoutMs, attempts, late).catch((error: unknown) => {
+      if (reply && standsWithoutBody(reply)) return new Reply(reply);
+      throw error;
+    });
+  };
+
+  async function fetchOnce(url: string, init: RequestInit, fresh: boolean): Promise<Response> {
+    const pool = ownFetch ? {} : { dispatcher: (await poolFor(url, fresh)).dispatcher as never };
+    return (ownFetch ?? fetch)(url, { ...pool, duplex: 'half', ...init, redirect: 'manual' });
   }
 
-  return { send, poolFor };
+  return {
+    send,
+    fetch: (url, init) =>
+      fetchOnce(url, init, false).catch((error: unknown) => {
+        if (!/^(GET|HEAD)$/i.test(init.method ?? 'GET') || !wasDropped(error)) throw error;
+        return fetchOnce(url, init, true);
+      }),
+  };
 }
 
-function throughFetch(
-  ownFetch: typeof fetch,
+/** The default is undici's `request`, because `fetch` takes four times the CPU, and would double a sign-in's. */
+async function open(
+  via: Pool | typeof fetch,
   url: string,
-  request: OutboundRequest,
-  ms: number,
-): Promise<Reply> {
-  return withinLimit(ms, async (signal) => {
-    const response = await ownFetch(url, { ...request, signal, redirect: 'manual' });
-    const text = response.body ? await readCapped(response.body) : '';
-    return { status: response.status, headers: Object.fromEntries(response.headers), text };
+  request: OutboundRequest<string | Uint8Array> & { signal: AbortSignal },
+): Promise<OpenReply> {
+  if (typeof via === 'function') {
+    const { status, headers, body } = await via(url, { ...request, redirect: 'manual' });
+    return { status, headers: Object.fromEntries(headers), body };
+  }
+  const { origin, pathname, search } = new URL(url);
+  const { statusCode, headers, body } = await via.dispatcher.request({
+    origin,
+    path: pathname + search,
+    ...request,
   });
+  return { status: statusCode, headers, body, encoding: headers['content-encoding']?.toString() };
 }
 
 /** Runs a call under a time limit, and turns whatever it throws into an `OutboundError`. */
-export function withinLimit<T>(ms: number, call: (signal: AbortSignal) => Promise<T>): Promise<T> {
+export function withinLimit<T>(
+  ms: number,
+  call: (signal: AbortSignal) => Promise<T>,
+  late = (): OutboundError => tooLate(ms),
+): Promise<T> {
   return new Promise((resolve, reject) => {
     const abort = new AbortController();
-    // The timer rejects by itself, because a caller's own fetch may ignore the signal.
+    // The timer rejects by itself: undici heeds the signal only once connected, and another fetch may ignore it.
     const timer = setTimeout(() => {
-      reject(tooLate(ms));
+      reject(late());
       abort.abort();
     }, ms);
     call(abort.signal)
       .then(resolve, (error: unknown) => reject(asOutboundError(error)))
       .finally(() => clearTimeout(timer));
   });
-}
-
-/** Reads a body as text. Throws `OutboundError` once it is over the limit. */
-export async function readCapped(body: AsyncIterable<Uint8Array>, limit = MAX_REPLY_BYTES): Promise<string> {
-  const chunks: Uint8Array[] = [];
-  let size = 0;
-  for await (const chunk of body) {
-    size += chunk.length;
-    if (size > limit) throw tooLarge(limit);
-    chunks.push(chunk);
-  }
-  return textOf(Buffer.concat(chunks));
 }

@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import { type CallEvent, timed } from '../base/call-event.js';
-import { type Outbound, type OutboundError, readCapped, type Reply, withinLimit } from '../base/outbound.js';
-import { wasDropped } from '../base/outbound-error.js';
+import { type Outbound, type OutboundError, withinLimit } from '../base/outbound.js';
 import { USER_AGENT } from '../base/outbound-pools.js';
+import { readBody, Reply, standsWithoutBody } from '../base/outbound-reply.js';
 import type { Dialect } from './dialect.js';
 import { type Call, codeFor, unanswered } from './failures.js';
 import { keepWith } from './keep-alive.js';
@@ -62,15 +62,7 @@ async function send(route: Route, { url, init }: ApiRequest, token: Token): Prom
 
   return withinLimit(settings.timeoutMs, async (limit) => {
     const signal = init.signal ? AbortSignal.any([init.signal, limit]) : limit;
-    async function attempt(fresh: boolean): Promise<Response> {
-      const pool = settings.fetch ? {} : { dispatcher: (await outbound.poolFor(url, fresh)) as never };
-      const request = { ...pool, duplex: 'half', ...init, headers, signal, redirect: 'manual' } as const;
-      return (settings.fetch ?? fetch)(url, request);
-    }
-    const response = await attempt(false).catch((error: unknown) => {
-      if (/^(GET|HEAD)$/i.test(init.method ?? 'GET') && wasDropped(error)) return attempt(true);
-      throw error;
-    });
+    const response = await outbound.fetch(url, { ...init, headers, signal });
     keepWith(response, [signal, init.signal]); // AbortSignal.any() holds weakly, and would lose a timeout.
     return { call, response, stale: await (dialect.isStale?.(response) ?? response.status === 401) };
   }).catch((error: unknown) => {
@@ -81,11 +73,17 @@ async function send(route: Route, { url, init }: ApiRequest, token: Token): Prom
 
 /** The whole reply, limited in time and in its decoded size. */
 export async function replyOf({ settings }: Route, { call, response }: Exchange): Promise<Reply> {
-  const { body, status, headers } = response;
-  const text = await withinLimit(settings.timeoutMs, async (signal) =>
-    body ? readCapped(body.pipeThrough(new TransformStream<Uint8Array>(), { signal }), MAX_BODY_BYTES) : '',
-  ).catch((error: unknown) => {
+  const head = { status: response.status, headers: Object.fromEntries(response.headers) };
+  try {
+    const body = await withinLimit(settings.timeoutMs, async (signal) =>
+      readBody(
+        response.body?.pipeThrough(new TransformStream<Uint8Array>(), { signal }) ?? null,
+        MAX_BODY_BYTES,
+      ),
+    );
+    return new Reply(head, body);
+  } catch (error) {
+    if (standsWithoutBody(head)) return new Reply(head);
     throw unanswered(call, error as OutboundError);
-  });
-  return { status, headers: Object.fromEntries(headers), text };
+  }
 }

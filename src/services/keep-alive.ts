@@ -1,5 +1,7 @@
+const kept = new WeakMap<Response, unknown[]>();
+
 /** Stops `value` from being collected for as long as the response is in use. */
 export function keepWith<T>(response: Response, value: T): T {
-  Object.defineProperty(response, Symbol(), { value });
+  kept.set(response, [...(kept.get(response) ?? []), value]);
   return value;
 }

@@ -1,15 +1,14 @@
 import { execFileSync } from 'node:child_process';
+import dns from 'node:dns';
 import { once } from 'node:events';
 import { createServer } from 'node:https';
 import { connect } from 'node:net';
 import { setTimeout as delay } from 'node:timers/promises';
 import { inspect } from 'node:util';
 import { brotliCompressSync, deflateSync, gzipSync } from 'node:zlib';
-import { Agent } from 'undici';
 import undiciClock from 'undici/lib/util/timers.js';
-import { afterEach, describe, expect, it, vi } from 'vitest';
+import { afterEach, describe, expect, it, onTestFinished, vi } from 'vitest';
 import { createOutbound } from '../../src/base/outbound.js';
-import { dispatch } from '../../src/base/outbound-dispatch.js';
 import { horus } from '../../src/services/index.js';
 import { describeWith } from '../support/programs.js';
 import { listen } from '../support/servers.js';
@@ -104,6 +103,11 @@ describeWith('openssl', 'a proxy', () => {
     ]);
   });
 
+  it('that opens no tunnel in time means that nothing was sent', async () => {
+    useProxy({ HTTPS_PROXY: `http://127.0.0.1:${(await silentServer()).port}` });
+    await expect(send('https://localhost:1', 50)).rejects.toMatchObject({ kind: 'no_connection' });
+  });
+
   it('is named when it refuses', async () => {
     const { at, url } = await startProxy('407 Who');
     useProxy({ HTTPS_PROXY: `http://${at}` });
@@ -130,17 +134,16 @@ describeWith('openssl', 'a proxy', () => {
 
 it('sends nothing on a connection that opens after the time is up', async () => {
   const handler = vi.fn((_req, res) => res.end());
-  const { url, port } = await listen(handler);
-  let open;
-  const pool = new Agent({ connect: (_options, done) => (open = done) });
-  await expect(dispatch(pool, { ...GET, origin: url, path: '/' }, 1)).rejects.toMatchObject({
-    kind: 'no_connection',
-  });
-  const socket = connect(port, '127.0.0.1');
-  await once(socket, 'connect');
-  open(null, socket);
-  await pool.close();
-  expect([socket.bytesWritten, handler.mock.calls]).toEqual([0, []]);
+  const { server, port } = await listen(handler);
+  const lookup = vi.spyOn(dns, 'lookup').mockImplementation(() => {});
+  onTestFinished(() => lookup.mockRestore());
+  await expect(send(`http://localhost:${port}`, 50)).rejects.toMatchObject({ kind: 'no_connection' });
+
+  const [, , found] = lookup.mock.calls[0];
+  found(null, [{ address: '127.0.0.1', family: 4 }]);
+  const [socket] = await once(server, 'connection');
+  await once(socket, 'close');
+  expect({ bytes: socket.bytesRead, requests: handler.mock.calls }).toEqual({ bytes: 0, requests: [] });
 });
 
 it('loads neither undici nor openid-client until a call needs them', () => {

@@ -1,7 +1,7 @@
 import { isIP } from 'node:net';
 import { z } from 'zod';
 import { parseJsonObject } from '../../base/json-object.js';
-import { readCapped } from '../../base/outbound.js';
+import { readBody } from '../../base/outbound-reply.js';
 import { isLoopback } from '../../base/setting-checks.js';
 import { type Dialect, postForm } from '../dialect.js';
 import { keepWith } from '../keep-alive.js';
@@ -75,7 +75,10 @@ async function isUnauthenticated(response: Response): Promise<boolean> {
   if (!copy) return false;
   // A reply too large to be that error is left to the caller. Cancelling a copy settles only once the
   // original has been read, so it is not awaited.
-  const text = await readCapped(copy.values({ preventCancel: true })).catch(() => '');
+  const text = await readBody(copy.values({ preventCancel: true })).then(
+    (body) => new TextDecoder().decode(body),
+    () => '',
+  );
   copy.cancel().catch(() => undefined);
   return refusedWhole.safeParse(parseJsonObject(text)).success;
 }
