@@ -1,5 +1,4 @@
-import { createCipheriv, createDecipheriv, createSecretKey, hkdfSync } from 'node:crypto';
-import { randomIv } from './random.js';
+import { createCipheriv, createDecipheriv, createSecretKey, hkdfSync, randomBytes } from 'node:crypto';
 
 const VERSION = 'v1.';
 const IV_BYTES = 12;
@@ -25,7 +24,7 @@ export function createSealer(secrets: readonly string[], scope: readonly string[
 
   return {
     seal(text, label) {
-      const iv = randomIv();
+      const iv = randomBytes(IV_BYTES);
       const cipher = createCipheriv('aes-256-gcm', newest, iv).setAAD(Buffer.from(VERSION + label));
       const bytes = Buffer.concat([iv, cipher.update(text, 'utf8'), cipher.final(), cipher.getAuthTag()]);
       return VERSION + bytes.toString('base64url');

@@ -21,6 +21,7 @@ const MAX_HEADER_BYTES = 7600;
 const CLEARING_BYTES = 150;
 /** More than one address can start in an attempt's life, under the default rate limit. */
 const MAX_SPENT = 20_000;
+const STATE_BYTES = 16;
 const NAME = /^try\.[\w-]{1,64}$/;
 
 export interface Found {
@@ -167,5 +168,5 @@ export class Attempts {
 /** The state and times of a new attempt. */
 export function newAttempt(ms: number, statePrefix = ''): Pick<Attempt, 'state' | 'startedAt' | 'expiresAt'> {
   const startedAt = Date.now();
-  return { state: statePrefix + randomText().slice(0, 22), startedAt, expiresAt: startedAt + ms };
+  return { state: statePrefix + randomText(STATE_BYTES), startedAt, expiresAt: startedAt + ms };
 }

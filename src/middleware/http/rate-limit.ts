@@ -1,9 +1,11 @@
 import type { ServerResponse } from 'node:http';
 import type { Request } from 'express';
+import ipaddr from 'ipaddr.js';
 import { LRUCache } from 'lru-cache';
 import { UaePassError } from '../../protocol/error.js';
 
 const WINDOW_MS = 60_000;
+const IPV6_NETWORK_BYTES = 56 / 8;
 const MAX_ADDRESSES = 20_000;
 
 /** So many a minute for each address; 0 is no limit. express-rate-limit's own store would grow without bound. */
@@ -43,22 +45,12 @@ export class RateLimit {
   }
 }
 
-/**
- * What a request is counted under: its address, or the /56 network that one IPv6 customer gets.
- * express-rate-limit has this too, but takes a quarter as long to load as Express does.
- */
+/** What a request is counted under: its address, or the /56 network that one IPv6 customer gets. */
 export function addressOf(req: Request): string {
   // Some balancers add the client's port, which would make each connection a new address.
-  const address = (req.ip ?? '')
-    .replace(/^(?:([\d.]+)|\[(.+)\]):\d+$/, '$1$2')
-    .replace(/^::ffff:(?=\d+\.)|%.*/gi, '');
-  const ipv6 = address.includes(':') && URL.parse(`http://[${address}]`)?.hostname.slice(1, -1);
-  if (!ipv6) return address;
-  if (ipv6.startsWith('::')) return ipv6; // Loopback, or an IPv4 address in disguise.
-  const zeros = ':0'.repeat(8 - ipv6.split(':').filter(Boolean).length);
-  const groups = ipv6.replace('::', `${zeros}:`).split(':', 4);
-  return groups
-    .map((group) => group.padStart(4, '0'))
-    .join('')
-    .slice(0, 56 / 4);
+  const text = (req.ip ?? '').replace(/^(?:([\d.]+)|\[(.+)\]):\d+$/, '$1$2');
+  if (!ipaddr.IPv6.isValid(text)) return text;
+  const address = ipaddr.process(text);
+  if (address.kind() === 'ipv4') return address.toString();
+  return Buffer.from(address.toByteArray().slice(0, IPV6_NETWORK_BYTES)).toString('hex');
 }
