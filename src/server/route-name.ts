@@ -1,7 +1,16 @@
 import type { Request } from 'express';
+import { ROUTE_NAMES } from '../middleware/http/route-name.js';
 
-/** The routes under the auth path, which Express does not know as routes. */
-const AUTH_ROUTE = /^\/(login|logout|logout-everywhere|problem|button\.css|sign-in|logo|check|forward)(\/|$)/;
+/** What is served under the auth path: the middleware's routes, and those that the gateway adds. */
+const AUTH_ROUTES = new Set<string>([
+  ...ROUTE_NAMES,
+  'sign-in',
+  'logo',
+  'check',
+  'forward',
+  'healthz',
+  'readyz',
+]);
 
 export type RouteName = (req: Request) => string;
 
@@ -19,8 +28,9 @@ export function routeNames(basePath: string, paths: { auth: string; callback: st
     const [asked = ''] = ((req.originalUrl as string | undefined) ?? '').split('?', 1);
     for (const path of [asked, basePath + asked]) {
       if (path === paths.callback) return '/auth/callback';
-      const name = path.startsWith(paths.auth) && AUTH_ROUTE.exec(path.slice(paths.auth.length))?.[1];
-      if (name) return `/auth/${name}`;
+      const [name = ''] = path.slice(paths.auth.length + 1).split('/', 1);
+      if (path.startsWith(`${paths.auth}/`) && name !== 'callback' && AUTH_ROUTES.has(name))
+        return `/auth/${name}`;
     }
     return 'other';
   };

@@ -23,8 +23,13 @@ export function requireOwnPost(req: Request, site: Site): void {
   if (!own && !trusted) throw new UaePassError('cross_site_request', 'The request came from another origin.');
 }
 
-/** A WebSocket has no same-origin rule: its Origin is all that tells whose page opened it. */
-export function isAllowedOrigin({ headers: { origin } }: IncomingMessage, site: Site): boolean {
+/**
+ * A WebSocket has no same-origin rule, so its Origin is all that tells whose page opened it. A form on our own page
+ * posts `Origin: null` under `no-referrer`, and then Sec-Fetch-Site tells.
+ */
+export function isAllowedOrigin({ headers }: Pick<IncomingMessage, 'headers'>, site: Site): boolean {
+  const { origin, 'sec-fetch-site': relation } = headers;
+  if (origin === 'null') return relation === 'same-origin';
   return origin === undefined || origin === site.origin || site.redirectRules.trustedOrigins.includes(origin);
 }
 

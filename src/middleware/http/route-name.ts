@@ -1,5 +1,25 @@
 import type { RedirectRules } from './return-to.js';
 
+/** Every route that the middleware can serve under `authPath`. The route table, the settings and the log follow this. */
+export const ROUTE_NAMES = [
+  'login',
+  'callback',
+  'logout',
+  'logout-everywhere',
+  'problem',
+  'button.css',
+  'account',
+  'account/choose',
+  'account/link',
+  'account/create',
+] as const;
+
+export type RouteName = (typeof ROUTE_NAMES)[number];
+
+export function isRouteName(name: string | undefined): name is RouteName {
+  return ROUTE_NAMES.some((known) => known === name);
+}
+
 /** Gives a function that tells which of our routes a URL is, by its name under `authPath`. */
 export function routeNamer(
   basePath: string,

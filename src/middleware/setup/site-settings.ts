@@ -1,10 +1,8 @@
 import { z } from 'zod';
 import { type SettingProblem, text } from '../../base/setting-checks.js';
 import { type RedirectRules, isUnder, localPath, safeReturnTo } from '../http/return-to.js';
+import { isRouteName } from '../http/route-name.js';
 import type { UaePassOptions } from './options.js';
-
-/** Under `authPath`. No other setting may name one of these. */
-const ROUTE = /^\/(login|logout|logout-everywhere|problem|button\.css|account(\/(choose|link|create))?)\/?$/i;
 
 const isExactPath = (path: string): boolean =>
   /^\/[^/?#][^?#]*$/.test(path) && !path.includes('//') && localPath(path, '') === path;
@@ -56,8 +54,13 @@ export function siteProblems(options: Partial<UaePassOptions>): SettingProblem[]
   const { authPath, callbackPath, trustedOrigins } = redirectRules;
   const base = URL.parse(options.baseUrl ?? '');
   const basePath = base?.pathname.replace(/\/$/, '') ?? '';
-  const isRoute = (path: string): boolean =>
-    isUnder(path, authPath) && ROUTE.test(path.slice(authPath.length));
+  const isRoute = (path: string): boolean => {
+    const name = path
+      .slice(authPath.length + 1)
+      .replace(/\/$/, '')
+      .toLowerCase();
+    return isUnder(path, authPath) && name !== 'callback' && isRouteName(name);
+  };
   const isPage = (value: string): boolean => {
     const path = localPath(value, basePath)?.slice(basePath.length).replace(/\?.*/, '');
     return path !== undefined && !value.includes('#') && !isRoute(path) && path !== callbackPath;
