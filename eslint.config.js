@@ -31,7 +31,7 @@ const features = readdirSync(new URL('src/middleware', import.meta.url))
 const aboveMiddleware = [...TOP, 'services', 'signing', 'simulator'];
 
 export default defineConfig(
-  { ignores: ['**/dist', '**/node_modules', 'test/mutants/reports'] },
+  { ignores: ['**/dist', '**/node_modules', 'test/mutants/reports', 'examples/next'] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
   {

@@ -1,7 +1,7 @@
 /** One call to another system, for metrics. Each field but `ms` comes from a short list, and names nobody. */
 export interface CallEvent {
   type: 'call';
-  /** `uaepass`, `redis`, or a service's name. */
+  /** `uaepass`, `redis`, `postgres`, or a service's name. */
   target: string;
   /** Such as `token`, `userinfo` or `read`. */
   operation: string;

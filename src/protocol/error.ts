@@ -15,10 +15,13 @@ const ERRORS = {
   ],
   session_not_kept: [
     400,
-    'The browser keeps coming back without its session. With several processes, share one Redis (REDIS_URL) and one secret. With your own session, check the domain and path of its cookie.',
+    'The browser keeps coming back without its session. With several processes, give each the same secret and one shared store (SESSION_POSTGRES_URL or REDIS_URL). With your own session, check the domain and path of its cookie.',
   ],
-  store_unavailable: [503, 'Check that the session store is running and reachable (REDIS_URL).'],
-  store_full: [503, 'Raise maxSessions (MAX_SESSIONS), or keep sessions in Redis (REDIS_URL).'],
+  store_unavailable: [
+    503,
+    'Check that the session store is running, is reachable and takes writes (SESSION_POSTGRES_URL or REDIS_URL).',
+  ],
+  store_full: [503, 'Raise maxSessions (MAX_SESSIONS), or keep sessions in PostgreSQL or Redis.'],
   provider_timeout: [
     503,
     'Check the route to UAE PASS (HTTPS_PROXY), or raise timeoutMs (UAEPASS_TIMEOUT_MS).',
@@ -40,7 +43,10 @@ const ERRORS = {
     'Nothing to change: the person stopped at UAE PASS. If every sign-in ends so, try pkce: false (UAEPASS_PKCE).',
   ],
   attempt_expired: [400, 'The attempt was too old or already used, or its cookie was blocked or damaged.'],
-  invalid_callback: [400, 'The callback needs one state, and one code or error.'],
+  invalid_callback: [
+    400,
+    'A callback needs one state, and one code or error. client.signIn() needs a code, and its codeVerifier unless pkce is false.',
+  ],
   sign_in_required: [401, 'Send the browser to the login route: /auth/login, unless authPath is set.'],
   return_to_dropped: [400, 'A link is kept up to 2,000 characters. The person lands on afterSignIn instead.'],
   level_too_low: [403, 'The account level is below minLevel, or too low to show that it is no visitor.'],
@@ -54,7 +60,7 @@ const ERRORS = {
   ],
   link_expired: [
     400,
-    'A pending person lasts 10 minutes, in one browser, and is used once. Several processes need redisUrl.',
+    'A pending person lasts 10 minutes, in one browser, and is used once. Several processes need a shared store: postgres or redisUrl.',
   ],
   invalid_form: [400, 'Send one account from the list, or one username and one password.'],
   wrong_credentials: [400, 'Nothing to change: accounts.verify gave no account.'],

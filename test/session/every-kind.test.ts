@@ -351,7 +351,7 @@ forEachKind((kind) => {
     expect(await notesOf(browser)).toEqual({});
   });
 
-  if (!kind.redis && !kind.hosts) return;
+  if (!kind.shared && !kind.hosts) return;
 
   it('ends for good a session that tightened rules refuse', async () => {
     const options = kind.options();

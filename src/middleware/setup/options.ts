@@ -21,7 +21,7 @@ export interface UaePassOptions extends ProviderOptions, EntryRules, StoreOption
   signInPage?: string;
   /** Exact origins on the same site that may post to our routes and be returned to, as a single-page app's. */
   trustedOrigins?: readonly string[];
-  /** Seals cookies and sessions. Newest first, to rotate. Random by default; required in production and with Redis. */
+  /** Seals cookies and sessions. Newest first, to rotate. Random by default; required in production and with a shared store. */
   secret?: string | readonly string[];
   /** The client that UAE PASS issued for face confirmation. */
   faceClientId?: string;
@@ -63,6 +63,6 @@ export interface UaePassOptions extends ProviderOptions, EntryRules, StoreOption
   onError?: (error: PageError, req: Request, res: Response, next: NextFunction) => unknown;
   /** Hears every audit event. By default, refusals and errors go to stderr as JSON. */
   onEvent?: (event: UaePassEvent) => unknown;
-  /** Also gives `onEvent` a `call` event, with its time and outcome, for each call to UAE PASS or Redis. */
+  /** Also gives `onEvent` a `call` event, with its time and outcome, for each call to UAE PASS or the shared store. */
   callEvents?: boolean;
 }

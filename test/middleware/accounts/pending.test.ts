@@ -35,7 +35,7 @@ forEachKind((kind) => {
       ...more,
     };
     const a = await startAccountHost(options);
-    return [a, kind.redis ? await startAccountHost({ ...options, simulator: a.simulator }) : a];
+    return [a, kind.shared ? await startAccountHost({ ...options, simulator: a.simulator }) : a];
   }
 
   it.each([
@@ -173,7 +173,7 @@ forEachKind((kind) => {
       a.calls.filter((name) => name === 'verify').length,
     ]).toEqual([429, 10]);
     expect((await guess(await a.signedIn('resident'))).status).toBe(400);
-    if (kind.redis) return;
+    if (kind.shared) return;
     travel(59 * MINUTE);
     expect((await guess(await a.signedIn(), PASSWORD)).status).toBe(429);
     travel(MINUTE);
@@ -243,7 +243,7 @@ forEachKind((kind) => {
     expect(await accountOf(browser)).toBe(1);
   });
 
-  if (!kind.redis && !kind.hosts) return;
+  if (!kind.shared && !kind.hosts) return;
 
   it('signs nobody in by a session from before accounts was set', async () => {
     const options = kind.options();
@@ -264,7 +264,7 @@ forEachKind((kind) => {
     expect(await accountOf(browser)).toBe(1);
   });
 
-  if (!kind.redis) return;
+  if (!kind.shared) return;
 
   it('honours no pending person under rules that have been tightened since', async () => {
     const options = kind.options();
@@ -278,7 +278,7 @@ forEachKind((kind) => {
 
   it('keeps a pending person sealed', async () => {
     const browser = await (await startPair())[0].signedIn();
-    const dump = await kind.redis().dump();
+    const dump = await kind.dump();
     expect([
       dump.includes('\nv1.'),
       dump.includes(browser.cookies.get('uaepass.pending')),
