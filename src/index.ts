@@ -1,6 +1,7 @@
 export { signedIn } from './middleware/context.js';
 export { createServer } from './middleware/http/create-server.js';
 export { sendSignInPage, signInButton } from './middleware/sign-in/button.js';
+export { signedOutNotice } from './middleware/pages/signed-out.js';
 export { signOutButton } from './middleware/sign-out/button.js';
 export { requireBearer } from './middleware/bearer/require-bearer.js';
 export { requireConfirmation } from './middleware/face/require-confirmation.js';

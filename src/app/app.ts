@@ -1,6 +1,6 @@
 import express, { type Express } from 'express';
 import { requireSignIn, type UaePass, uaePass } from '../index.js';
-import { assets, LOGO_PATH } from './assets.js';
+import { assets } from './assets.js';
 import { stripBasePath } from '../server/base-path.js';
 import type { AppConfig } from './config.js';
 import { limitSizes } from './limits.js';
@@ -17,7 +17,7 @@ import { type RouteName, routeNames } from '../server/route-name.js';
 import { securityHeaders } from './security-headers.js';
 import { createSite } from './site.js';
 
-/** The web app. It uses only what the package exports, so it is also the full example. */
+/** The web app. It signs people in through the package's exports alone, so it is also the full example. */
 export function createApp(
   config: AppConfig,
   app: Express = express(),
@@ -27,7 +27,8 @@ export function createApp(
     afterSignIn: '/profile',
     serviceName: { en: site.messages.en.serviceName, ar: site.messages.ar.serviceName },
     messages: middlewareMessages(config.messages),
-    logoUrl: config.logo && site.basePath + LOGO_PATH,
+    ...site.branding,
+    signedOutNotice: true,
     onError: showRefusal(site),
     ...eventOptions(config),
     ...config.auth,

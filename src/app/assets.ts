@@ -2,12 +2,11 @@ import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import express, { Router } from 'express';
+import { serveBranding } from '../server/branding.js';
 import type { AppConfig } from './config.js';
 
-export const LOGO_PATH = '/assets/logo';
-
-/** The style sheet, the icon, the type and the service's own copy of the logo. Nothing comes from a CDN. */
-export function assets({ logo }: AppConfig): Router {
+/** The style sheet, the icon, the fonts and the operator's own files. Nothing comes from a CDN. */
+export function assets(config: AppConfig): Router {
   const fonts = dirname(
     createRequire(import.meta.url).resolve('@fontsource/ibm-plex-sans-arabic/package.json'),
   );
@@ -17,8 +16,8 @@ export function assets({ logo }: AppConfig): Router {
     res.setHeader('Cache-Control', 'public, max-age=3600');
     next();
   });
-  if (logo) router.get('/logo', (_req, res) => res.type(logo.type).send(logo.bytes));
   return router
+    .use(serveBranding(config, ''))
     .use('/fonts', serve(join(fonts, 'files')))
     .use(serve(fileURLToPath(new URL('../../public', import.meta.url))))
     .use((_req, res) => res.set('Cache-Control', 'no-store').sendStatus(404));

@@ -2,6 +2,7 @@ import { IncomingMessage, ServerResponse } from 'node:http';
 import { Socket } from 'node:net';
 import type { RequestHandler } from 'express';
 import helmet from 'helmet';
+import { styleHash } from '../html/page.js';
 import type { AppConfig } from './config.js';
 
 /** A strict policy: the pages run no script at all. Nothing is cached unless a route says otherwise. */
@@ -16,9 +17,9 @@ export function securityHeaders(
       useDefaults: false,
       directives: {
         defaultSrc: ["'none'"],
-        styleSrc: ["'self'"],
-        fontSrc: ["'self'"],
-        imgSrc: ["'self'"],
+        styleSrc: ["'self'", styleHash()],
+        fontSrc: ["'self'", 'data:'],
+        imgSrc: ["'self'", 'data:'],
         connectSrc: ["'self'"],
         objectSrc: ["'none'"],
         baseUri: ["'none'"],

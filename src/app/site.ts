@@ -1,40 +1,34 @@
-import { readFileSync } from 'node:fs';
-import ejs from 'ejs';
 import type { Request, Response } from 'express';
 import type { Logger } from 'pino';
-import type { Language } from '../index.js';
+import { type Html, markup } from '../html/markup.js';
+import { otherLanguage, renderPage } from '../html/page.js';
+import { button, type FieldError } from '../html/parts.js';
+import type { Language, UaePassOptions } from '../index.js';
 import { authPathOf, basePathOf } from '../server/base-path.js';
+import { brandingOptions } from '../server/branding.js';
+import { type AppMessages, appMessages, bannerFor } from '../server/messages/index.js';
 import type { AppConfig } from './config.js';
-import type { Row } from './format.js';
-import { type AppMessages, appMessages } from '../server/messages/index.js';
-
-const VIEWS = [
-  'layout',
-  'rows',
-  'home',
-  'profile',
-  'sessions',
-  'confirm',
-  'confirmed',
-  'record',
-  'problem',
-] as const;
-type View = (typeof VIEWS)[number];
 
 export interface Page {
-  view: View;
   title: string;
+  body: Html;
   /** The page's own path, under the base path. The language switch leads back to it. */
   path: string;
   /** Where the language switch leads, for a page that cannot be loaded again. */
   translation?: string;
-  content: object;
+  /** The body takes the whole width, in place of one narrow card. */
+  wide?: boolean;
+  notice?: string;
+  errors?: readonly FieldError[];
 }
 
 /** What the pages share. */
 export interface Site {
   /** Empty, or with a slash at the start and none at the end. */
   basePath: string;
+  /** With the base path. */
+  authPath: string;
+  branding: Pick<UaePassOptions, 'logoUrl' | 'stylesheetUrl'>;
   logger: Logger;
   messages: Record<Language, AppMessages>;
   /** Sends the page that `build` describes, in the request's language. */
@@ -44,52 +38,50 @@ export interface Site {
 export function createSite(config: AppConfig): Site {
   const basePath = basePathOf(config.auth.baseUrl);
   const authPath = basePath + authPathOf(config.auth);
+  const branding = brandingOptions(config, `${basePath}/assets`);
   const messages = appMessages(config.messages);
-  const render = Object.fromEntries(VIEWS.map((view) => [view, compile(view)])) as Record<
-    View,
-    ejs.TemplateFunction
-  >;
-  const { environment, faceClientId } = config.auth;
-  const links = [
-    { path: '/profile', label: 'profileTitle' },
-    ...(config.registry ? [{ path: '/records', label: 'recordTitle' }] : []),
-    ...(faceClientId ? [{ path: '/confirm', label: 'confirmLink' }] : []),
-  ];
+  const styleSheets = [`${basePath}/assets/style.css`, branding.stylesheetUrl].filter(
+    (url) => url !== undefined,
+  );
 
-  const rows = (list: Row[]): string => render.rows({ list });
+  const links: { path: string; label: keyof AppMessages }[] = [{ path: '/profile', label: 'profileTitle' }];
+  if (config.registry) links.push({ path: '/records', label: 'recordTitle' });
+  if (config.auth.faceClientId) links.push({ path: '/confirm', label: 'confirmLink' });
+
+  function navigation(text: AppMessages, current: string): Html {
+    const items = links.map(
+      ({ path, label }) =>
+        markup`<a href="${basePath}${path}"${path === current && markup` aria-current="page"`}>${text[label]}</a>`,
+    );
+    return markup`<nav aria-label="${text.navigation}">${items}</nav>`;
+  }
 
   const show: Site['show'] = (req, res, build) => {
     const { language, user } = req.uaePass;
     const text = messages[language];
-    const other = language === 'en' ? 'ar' : 'en';
-    const {
-      view,
-      title,
-      path,
-      translation = `${basePath}${path}?lang=${other}`,
-      content,
-    } = build(text, language);
-    const main = render[view]({ text, basePath, authPath, title, rows, ...content });
-    const banner = environment === 'production' ? undefined : text[`${environment}Banner`];
-    const frame = {
-      text,
-      basePath,
-      authPath,
-      title,
-      path,
+    const { path, translation, errors = [], ...page } = build(text, language);
+    const signOut = { label: text.signOut, href: `${authPath}/logout`, method: 'post' } as const;
+    const html = renderPage({
+      ...page,
       language,
-      other,
-      translation,
-      banner,
-      links,
-      signedIn: !!user,
-    };
-    res.send(render.layout({ ...frame, main }));
+      service: text.serviceName,
+      banner: bannerFor(config.auth.environment, text),
+      translation: {
+        label: text.otherLanguage,
+        href: translation ?? `${basePath}${path}?lang=${otherLanguage(language)}`,
+      },
+      errors: { prefix: text.errorPrefix, heading: text.errorSummaryTitle, fields: errors },
+      styleSheets,
+      site: {
+        home: `${basePath}/`,
+        icon: `${basePath}/assets/icon.svg`,
+        skipLink: markup`<a class="skip" href="#content">${text.skipToContent}</a>`,
+        tools: markup`${user && button(signOut, { quiet: true })}`,
+        navigation: markup`${user && navigation(text, path)}`,
+        footer: markup`<footer><p>${text.footer}</p></footer>`,
+      },
+    });
+    res.send(html);
   };
-  return { basePath, logger: config.logger, messages, show };
-}
-
-function compile(view: View): ejs.TemplateFunction {
-  const template = readFileSync(new URL(`../../views/${view}.ejs`, import.meta.url), 'utf8');
-  return ejs.compile(template, { strict: true, localsName: 'page', compileDebug: false });
+  return { basePath, authPath, branding, logger: config.logger, messages, show };
 }

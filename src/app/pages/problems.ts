@@ -1,4 +1,5 @@
 import type { ErrorRequestHandler, Request, RequestHandler, Response } from 'express';
+import { problemBody } from '../../html/problem.js';
 import { type PageError, UaePassError } from '../../index.js';
 import { requestIdOf, traceOf } from '../../server/logging.js';
 import type { Site } from '../site.js';
@@ -10,11 +11,10 @@ type Topic =
 export function showRefusal(site: Site): (error: PageError, req: Request, res: Response) => void {
   return ({ page }, req, res) =>
     site.show(req, res, () => ({
-      view: 'problem',
       path: '',
       translation: page.translation.href,
       title: page.title,
-      content: page,
+      body: problemBody(page, site.branding.logoUrl),
     }));
 }
 
@@ -30,8 +30,8 @@ export function showProblem(
     if (topic === 'registryDown') actions.unshift({ label: text.tryAgain, href: site.basePath + path });
     // A page that is not found is not logged, so it has no reference.
     const reference = topic === 'notFound' ? undefined : { label: text.reference, value: requestIdOf(res) };
-    const content = { message: text[`${topic}Message`], actions, reference };
-    return { view: 'problem', path, title: text[`${topic}Title`], content };
+    const body = problemBody({ message: text[`${topic}Message`], actions, reference });
+    return { path, title: text[`${topic}Title`], body };
   });
 }
 

@@ -1,8 +1,10 @@
 import type { RequestHandler } from 'express';
 import { rateLimit } from 'express-rate-limit';
+import { markup } from '../../html/markup.js';
+import { rows } from '../../html/parts.js';
 import { type Individual, ServiceError } from '../../services/index.js';
 import type { Registry } from '../config.js';
-import { maskEmiratesId, present } from '../format.js';
+import { formatDay, maskEmiratesId } from '../format.js';
 import { requestIdOf } from '../../server/logging.js';
 import type { Site } from '../site.js';
 import { showProblem } from './problems.js';
@@ -54,17 +56,17 @@ export function showRecord(site: Site, { service, idSystem }: Registry): Request
     if (!record) return problem(404, 'noRecord');
 
     const { name, birthDate, active } = record;
-    site.show(req, res, (text) => {
-      const details = present([
+    site.show(req, res, (text, language) => {
+      const details = rows([
         { label: text.name, value: [name?.given, name?.family].join(' ').trim() || name?.text },
         { label: text.emiratesId, value: maskEmiratesId(emiratesId), language: 'en' },
-        { label: text.birthDate, value: birthDate, language: 'en' },
+        { label: text.birthDate, value: birthDate && formatDay(birthDate, language) },
         {
           label: text.status,
           value: active === undefined ? undefined : active ? text.active : text.inactive,
         },
       ]);
-      return { view: 'record', path: '/records', title: text.recordTitle, content: { details } };
+      return { path: '/records', title: text.recordTitle, body: markup`<p>${text.recordLead}</p>${details}` };
     });
   };
 }

@@ -1,126 +1,127 @@
 import { digest } from '../../base/digest.js';
+import { type Html, markup } from '../../html/markup.js';
+import { otherLanguage } from '../../html/page.js';
+import { button, type FieldError, fieldError, rows, textField } from '../../html/parts.js';
 import type { User } from '../../protocol/user.js';
 import type { AccountChoice, PendingLink } from '../../session/store.js';
-import { type Html, markup } from '../http/html.js';
+import { queryOf, single } from '../http/request-kind.js';
 import type { Messages } from '../messages/index.js';
-import { actionButton, otherLanguage, sendPage } from '../pages/built-in-page.js';
+import { sendPage } from '../pages/built-in-page.js';
 import { languageOf } from '../request/language.js';
 import type { RequestState } from '../request/request-state.js';
 import { offersFor } from './offers.js';
 
-/** What was wrong with a form. `problem` is the key of its message. */
-export interface FormError {
-  problem:
-    | 'noChoice'
-    | 'noUsername'
-    | 'noPassword'
-    | 'badFields'
-    | 'badForm'
-    | 'wrongCredentials'
-    | 'tooManyGuesses';
+type FormName = 'choose' | 'link' | 'create';
+
+/** Each mistake's form, and the id of the control that puts it right. Its name is the key of its message. */
+const MISTAKES = {
+  noChoice: { form: 'choose', field: 'account' },
+  noUsername: { form: 'link', field: 'username' },
+  noPassword: { form: 'link', field: 'password' },
+  badFields: { form: 'link', field: 'username' },
+  wrongCredentials: { form: 'link', field: 'username' },
+  tooManyGuesses: { form: 'link', field: 'submit' },
+  tooManyFailures: { form: 'link', field: 'submit' },
+  badForm: { form: 'create', field: 'submit' },
+} as const;
+
+type Mistake = keyof typeof MISTAKES;
+
+/** What was wrong with a form. */
+export interface FormProblem {
+  /** `noCredentials` is both `noUsername` and `noPassword`. */
+  problem: Mistake | 'noCredentials';
   /** Shown again, so that it need not be typed again. */
   username?: string;
 }
 
-interface Parts {
-  text: Messages;
-  /** A form that posts to one of the account routes. */
-  form: (way: string, fields: Html, submit: string, quiet?: boolean) => Html;
-}
+export type FormError = FormProblem & { problem: Exclude<Mistake, 'tooManyFailures'> };
 
 /** Ties a form to the person whom it was shown to. */
 export function formTokenOf({ person }: PendingLink): string {
   return digest(person.user.uuid).slice(0, 16);
 }
 
-/** One page, with whichever of the three ways are open to the person, and always a way out. */
-export function sendAccountPage(request: RequestState, pending: PendingLink, formError?: FormError): void {
+/** Shows one form, and always a way out. Someone who may either link or create is first asked which. */
+export function sendAccountPage(request: RequestState, pending: PendingLink, formError?: FormProblem): void {
   const { paths, messages } = request.runtime;
-  const { user } = pending.person;
+  const path = `${paths.auth}/account`;
   const language = languageOf(request);
   const text = messages[language];
-  const { choose, link, create } = offersFor(request, pending);
-  const both = link && create;
-  const parts: Parts = {
-    text,
-    form: (
-      way,
-      fields,
-      submit,
-      quiet,
-    ) => markup`<form method="post" action="${paths.auth}/account/${way}" data-turbo="false" hx-boost="false" novalidate>
-<input type="hidden" name="person" value="${formTokenOf(pending)}">${fields}
-<div class="actions"><button class="button${quiet && ' quiet'}">${submit}</button></div></form>`,
-  };
-  const section = (id: string, heading: string, content: Html): Html =>
-    both ? markup`<section id="${id}"><h2>${heading}</h2>${content}</section>` : content;
+  const { user } = pending.person;
   const name = user.name[language] ?? user.name.en ?? user.name.ar;
 
-  const body = markup`${name && markup`<p class="note">${text.confirmedAs} <strong><bdi>${name}</bdi></strong></p>`}
-${formError && markup`<p class="error" id="problem" role="alert">${text[formError.problem]}</p>`}
-${both && markup`<p>${text.linkOrCreateMessage}</p><p><a href="#create">${text.createHeading}</a></p>`}
-${choose && choiceForm(parts, pending.choices, formError)}
-${link && section('link', text.linkHeading, credentialsForm(parts, formError))}
-${create && section('create', text.createHeading, signUpForm(parts, { user, name, quiet: both }))}
-<div class="end"><p class="note">${text.giveUpMessage}</p>
-${actionButton({ label: text.giveUp, href: `${paths.auth}/logout`, method: 'post' }, false)}</div>`;
+  const offers = offersFor(request, pending);
+  const offered = (['choose', 'link', 'create'] as const).filter((one) => offers[one]);
+  const mistakes = mistakesIn(formError);
+  const asked = mistakes[0] ? MISTAKES[mistakes[0]].form : single(queryOf(request.req), 'form');
+  const form = offered.length === 1 ? offered[0] : offered.find((one) => one === asked);
+  const errors = mistakes
+    .filter((mistake) => MISTAKES[mistake].form === form)
+    .map((mistake) => ({ field: MISTAKES[mistake].field, message: text[mistake] }));
+
+  const fields: Record<FormName, () => Html> = {
+    choose: () => accountChoices(text, pending.choices, errors),
+    link: () => credentialFields(text, formError?.username, errors),
+    create: () => profile(text, user, name),
+  };
+  const content = form
+    ? markup`<p>${text[`${form}Message`]}</p>
+<form method="post" action="${path}/${form}" data-turbo="false" hx-boost="false" novalidate>
+<input type="hidden" name="person" value="${formTokenOf(pending)}">${fields[form]()}
+<div class="actions"><button id="submit" class="button">${text[`${form}Button`]}</button>
+${offered.length > 1 && button({ label: text.goBack, href: path }, { quiet: true })}</div></form>`
+    : linkOrCreateQuestion(text, path);
 
   sendPage(request, {
     language,
-    title: text[choose ? 'chooseTitle' : both ? 'linkOrCreateTitle' : link ? 'linkTitle' : 'createTitle'],
-    alert: formError && text.errorPrefix,
-    translation: `${paths.auth}/account?lang=${otherLanguage(language)}`,
-    body,
+    title: text[`${form ?? 'linkOrCreate'}Title`],
+    errors,
+    translation: `${path}?${form && offered.length > 1 ? `form=${form}&` : ''}lang=${otherLanguage(language)}`,
+    body: markup`${name && markup`<p class="note">${text.confirmedAs} <strong><bdi>${name}</bdi></strong></p>`}
+${content}
+<div class="end"><p class="note">${text.giveUpMessage}</p>
+${button({ label: text.giveUp, href: `${paths.auth}/logout`, method: 'post' }, { quiet: true })}</div>`,
   });
 }
 
-/** A mistake in one field is said again there, since its colour alone would not tell everyone. */
-function beside(
-  text: Messages,
-  formError: FormError | undefined,
-  problem: FormError['problem'],
-): Html | false {
-  return formError?.problem === problem && markup`<p class="field-error">${text[problem]}</p>`;
+function mistakesIn(formError: FormProblem | undefined): Mistake[] {
+  if (!formError) return [];
+  return formError.problem === 'noCredentials' ? ['noUsername', 'noPassword'] : [formError.problem];
 }
 
-function choiceForm({ text, form }: Parts, choices: readonly AccountChoice[], formError?: FormError): Html {
-  const options = choices.map(
-    ({ id, label }) =>
-      markup`<label class="choice"><input type="radio" name="account" value="${String(id)}" required><bdi>${label}</bdi></label>`,
+function linkOrCreateQuestion(text: Messages, path: string): Html {
+  const answers = (['link', 'create'] as const).map(
+    (form) =>
+      markup`<a class="choice" href="${path}?form=${form}"><strong>${text[`${form}Heading`]}</strong> ${text[`${form}Hint`]}</a>`,
   );
-  const fields = markup`<fieldset${formError && markup` aria-describedby="problem"`}><legend>${text.chooseLegend}</legend>${beside(text, formError, 'noChoice')}${options}</fieldset>`;
-  return markup`<p>${text.chooseMessage}</p>${form('choose', fields, text.chooseButton)}`;
+  return markup`<p>${text.linkOrCreateMessage}</p><h2>${text.linkOrCreateQuestion}</h2>${answers}`;
 }
 
-function credentialsForm({ text, form }: Parts, formError?: FormError): Html {
-  const { problem, username = '' } = formError ?? {};
-  const marked = (fine: FormError['problem']): Html | false =>
-    problem !== undefined &&
-    ![fine, 'tooManyGuesses', 'badForm'].includes(problem) &&
-    markup` aria-invalid="true" aria-describedby="problem"`;
-  const fields = markup`<label for="username">${text.username}</label>${beside(text, formError, 'noUsername')}
-<input id="username" name="username" value="${username}" dir="auto" autocomplete="username" autocapitalize="none" spellcheck="false" required${marked('noPassword')}>
-<label for="password">${text.password}</label>${beside(text, formError, 'noPassword')}
-<input id="password" name="password" type="password" dir="auto" autocomplete="current-password" required${marked('noUsername')}>`;
-  return markup`<p>${text.linkMessage}</p>${form('link', fields, text.linkButton)}`;
+function accountChoices(text: Messages, choices: readonly AccountChoice[], [error]: FieldError[]): Html {
+  const options = choices.map(
+    ({ id, label }, index) =>
+      markup`<label class="choice"><input type="radio"${index === 0 && markup` id="account"`} name="account" value="${id}" required><bdi>${label}</bdi></label>`,
+  );
+  return markup`<fieldset${error && markup` aria-describedby="account-error"`}><legend>${text.chooseLegend}</legend>
+${error && fieldError(error)}${options}</fieldset>`;
+}
+
+function credentialFields(text: Messages, typed: string | undefined, errors: FieldError[]): Html {
+  const username = markup`value="${typed}" dir="auto" autocomplete="username" autocapitalize="none" spellcheck="false"`;
+  const password = markup`type="password" dir="auto" autocomplete="current-password"`;
+  return markup`${textField({ name: 'username', label: text.username, attributes: username }, errors)}
+${textField({ name: 'password', label: text.password, attributes: password }, errors)}`;
 }
 
 /** The profile is shown as text, not as fields: it cannot be changed here. */
-function signUpForm(
-  { text, form }: Parts,
-  { user, name, quiet }: { user: User; name?: string; quiet: boolean },
-): Html {
+function profile(text: Messages, user: User, name: string | undefined): Html {
   const emiratesId = user.emiratesId?.replace(/^(...)(....)(.{7})/, '$1-$2-$3-');
-  const row = (label: string, value: string | undefined, direction = 'ltr'): Html | undefined =>
-    value === undefined
-      ? undefined
-      : markup`<div><dt>${label}</dt><dd><bdi dir="${direction}">${value}</bdi></dd></div>`;
-  const rows = [
-    row(text.fullName, name, 'auto'),
-    row(text.emiratesId, emiratesId),
-    row(text.email, user.email),
-    row(text.mobile, user.mobile),
-  ];
-  const profile = markup`${rows.some(Boolean) && markup`<dl>${rows}</dl>`}<p class="note">${text.readOnlyMessage}</p>`;
-  return markup`<p>${text.createMessage}</p>${form('create', profile, text.createButton, quiet)}`;
+  const details = rows([
+    { label: text.fullName, value: name },
+    { label: text.emiratesId, value: emiratesId, language: 'en' },
+    { label: text.email, value: user.email, language: 'en' },
+    { label: text.mobile, value: user.mobile, language: 'en' },
+  ]);
+  return markup`${details}<p class="note">${text.readOnlyMessage}</p>`;
 }

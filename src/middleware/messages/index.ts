@@ -7,7 +7,13 @@ export type MessageOverrides = Partial<Record<Language, Partial<Messages>>>;
 
 export const MESSAGE_KEYS = Object.keys(en) as (keyof Messages)[];
 
-/** Our strings, with the host's in their place and the service's name filled in. */
+/** What every page says outside production, so that nobody takes it for the real service. */
+export function bannerFor(environment: string | undefined, text: Messages): string | undefined {
+  if (environment === 'production') return undefined;
+  return environment === 'simulator' ? text.simulatorBanner : text.stagingBanner;
+}
+
+/** Our strings, with the application's in their place and the service's name filled in. */
 export function buildMessages(
   overrides: MessageOverrides,
   serviceName: Record<Language, string>,

@@ -1,5 +1,6 @@
+import { otherLanguage } from '../../html/page.js';
 import type { ErrorCode, UaePassError } from '../../protocol/error.js';
-import { isUnder } from '../http/return-to.js';
+import { isUnder, safeReturnTo } from '../http/return-to.js';
 import type { Messages } from '../messages/index.js';
 import { referenceOf } from '../request/events.js';
 import { languageOf } from '../request/language.js';
@@ -7,13 +8,15 @@ import { loginPath } from '../request/urls.js';
 import type { RequestState } from '../request/request-state.js';
 import type { PageAction, ProblemPage } from '../setup/page.js';
 import type { Runtime } from '../setup/runtime.js';
-import { otherLanguage } from './built-in-page.js';
 
-type TopicOf<Key> = Key extends `${infer Topic}Title` ? Topic : never;
-type Way = 'tryAgain' | 'signIn' | 'goBack' | 'signOutOfUaePass' | undefined;
+/** A topic has two strings, such as `cancelledTitle` and `cancelledMessage`. */
+type TopicOf<Key> = Key extends `${infer Topic}Message` ? Topic : never;
+type Topic = Exclude<TopicOf<keyof Messages>, 'giveUp' | 'readOnly'>;
+/** What the person is offered, besides the home page. */
+type NextStep = 'tryAgain' | 'loadAgain' | 'signIn' | 'goBack' | 'signOutOfUaePass';
 
 // Someone who is refused is offered sign-out: with their UAE PASS session alive, trying again would loop.
-const PAGES: Record<ErrorCode, [TopicOf<keyof Messages>, Way]> = {
+const PAGES: Record<ErrorCode, [Topic, NextStep | undefined]> = {
   invalid_settings: ['failure', undefined],
   internal_error: ['failure', 'tryAgain'],
   hook_timeout: ['outage', 'tryAgain'],
@@ -55,30 +58,42 @@ const PAGES: Record<ErrorCode, [TopicOf<keyof Messages>, Way]> = {
   navigation_required: ['signInRequired', 'signIn'],
   method_not_allowed: ['crossSite', undefined],
   rate_limited: ['busy', 'tryAgain'],
-  bad_path: ['failure', undefined],
-  form_not_saved: ['signInRequired', 'signIn'],
-  upstream_unavailable: ['outage', 'tryAgain'],
-  upstream_timeout: ['outage', 'tryAgain'],
+  bad_path: ['badPath', undefined],
+  form_not_saved: ['formNotSaved', 'signIn'],
+  upstream_unavailable: ['upstreamUnavailable', 'loadAgain'],
+  upstream_timeout: ['upstreamTimeout', 'loadAgain'],
   invalid_document: ['failure', undefined],
   invalid_job: ['failure', undefined],
-  signing_not_eligible: ['level', 'signOutOfUaePass'],
+  signing_not_eligible: ['signingNotEligible', 'signOutOfUaePass'],
 };
+
+export function problemText(code: ErrorCode, text: Messages): { title: string; message: string } {
+  return topicText(PAGES[code][0], text);
+}
+
+function topicText(topic: Topic, text: Messages): { title: string; message: string } {
+  return { title: text[`${topic}Title`], message: text[`${topic}Message`] };
+}
 
 export function problemPage(request: RequestState, error: UaePassError): ProblemPage {
   const { runtime } = request;
   const language = languageOf(request);
   const other = otherLanguage(language);
   const text = runtime.messages[language];
-  const [topic, way] = PAGES[error.code];
+  const [topic, step] = PAGES[error.code];
   const reference = referenceOf(request);
   const retry = request.retry ?? loginPath(runtime);
 
-  const actions: PageAction[] = [{ label: text.goHome, href: `${runtime.basePath}/`, method: 'get' }];
-  // With a form to go back to, they may have another account, or want a new one.
-  if (error.code === 'account_taken' && request.retry) {
-    actions.unshift(actionFor(runtime, text, { way: 'tryAgain', retry }));
-  }
-  if (way) actions.unshift(actionFor(runtime, text, { way, retry }));
+  // Of the two sign-out routes, only "sign out everywhere" needs a session.
+  const othersRemain = error.code === 'sign_in_required' && retry.startsWith(`${runtime.paths.auth}/logout`);
+
+  const actions = [
+    step && actionFor(runtime, text, { step, retry }),
+    othersRemain && actionFor(runtime, text, { step: 'signOutOfUaePass', retry }),
+    // With a form to go back to, they may have another account, or want a new one.
+    error.code === 'account_taken' && request.retry && actionFor(runtime, text, { step: 'tryAgain', retry }),
+    { label: text.goHome, href: `${runtime.basePath}/`, method: 'get' } as const,
+  ].filter((action) => !!action);
 
   // The other language is a URL of its own, because a callback or a POST cannot be loaded again.
   const again = new URLSearchParams({
@@ -90,8 +105,7 @@ export function problemPage(request: RequestState, error: UaePassError): Problem
   const details = `${error.code}: ${error.message} ${error.hint}`;
   return {
     language,
-    title: text[`${topic}Title`],
-    message: text[`${topic}Message`],
+    ...topicText(othersRemain ? 'othersNotSignedOut' : topic, text),
     actions,
     reference: { label: text.reference, value: reference },
     translation: {
@@ -110,18 +124,25 @@ export function problemPage(request: RequestState, error: UaePassError): Problem
 function actionFor(
   runtime: Runtime,
   text: Messages,
-  { way, retry }: { way: Way & {}; retry: string },
-): PageAction {
+  { step, retry }: { step: NextStep; retry: string },
+): PageAction | undefined {
   const logout = `${runtime.paths.auth}/logout`;
-  if (way === 'signOutOfUaePass') return { label: text[way], href: logout, method: 'post' };
-  if (way === 'signIn') {
+  if (step === 'signOutOfUaePass') return { label: text[step], href: logout, method: 'post' };
+  if (step === 'signIn') {
     const login = loginPath(runtime);
     const { signInPage } = runtime;
     if (signInPage && retry.startsWith(signInPage))
       return { label: text.goToSignIn, href: retry, method: 'get' };
-    return { label: text.signIn, href: isUnder(retry, login) ? retry : login, method: 'get' };
+    const href = isUnder(retry, login) ? retry : login;
+    return { label: text.signIn, href, method: 'get', uaePassButton: true };
+  }
+  if (step === 'loadAgain') {
+    // The sign-in is not at fault, so this goes straight to where signing in would have led.
+    const returnTo = URL.parse(retry, runtime.origin)?.searchParams.get('returnTo');
+    const href = safeReturnTo(returnTo, runtime.basePath, runtime.redirectRules);
+    return href ? { label: text.tryAgain, href, method: 'get' } : undefined;
   }
   if (retry === logout) return { label: text.signOut, href: retry, method: 'post' };
   if (retry === `${logout}-everywhere`) return { label: text.signOutEverywhere, href: retry, method: 'post' };
-  return { label: text[way], href: retry, method: 'get' };
+  return { label: text[step], href: retry, method: 'get' };
 }

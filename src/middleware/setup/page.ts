@@ -6,6 +6,8 @@ export interface PageAction {
   label: string;
   href: string;
   method: 'get' | 'post';
+  /** It says "Sign in with UAE PASS". UAE PASS prescribes how that button looks, so draw it with `signInButton()`. */
+  uaePassButton?: true;
 }
 
 /** What to tell the person, in their language. All of it is plain text: escape it. */

@@ -1,11 +1,10 @@
-import { createHash } from 'node:crypto';
-import ejs from 'ejs';
 import type { Response } from 'express';
+import { type Html, markup } from '../../html/markup.js';
+import { otherLanguage } from '../../html/page.js';
+import { sendSimulatorPage } from '../page.js';
+import type { SimulatorPerson } from '../people.js';
 import type { Authorization } from './authorization.js';
 import { MESSAGES } from './messages.js';
-import { STYLE } from './page-style.js';
-import { TEMPLATE } from './page-template.js';
-import type { SimulatorPerson } from '../people.js';
 import { FAULTS, type Provider } from './provider.js';
 
 type Language = keyof typeof MESSAGES;
@@ -16,44 +15,45 @@ interface Pages {
 }
 
 export function createPages(provider: Provider): Pages {
-  const render = ejs.compile(TEMPLATE, { strict: true, localsName: 'page' });
-  const styleHash = createHash('sha256').update(STYLE).digest('base64');
-  // No form-action: the form's answer is a redirect to the client, and on to wherever that leads.
-  const policy = `default-src 'none'; style-src 'sha256-${styleHash}'; img-src data:; base-uri 'none'; frame-ancestors 'none'`;
-
-  function send(res: Response, query: URLSearchParams, content: (language: Language) => object): void {
-    const language = query.get('ui_locales') === 'ar' ? 'ar' : 'en';
-    const other = new URLSearchParams(query);
-    other.set('ui_locales', language === 'ar' ? 'en' : 'ar');
-    const frame = { language, text: MESSAGES[language], style: STYLE, translation: `?${other.toString()}` };
-    res.set('Content-Security-Policy', policy).send(render({ ...frame, ...content(language) }));
-  }
-
   return {
     choose(res, { client, query }) {
-      send(res, query, (language) => {
-        const text = MESSAGES[language];
-        const choices = client.face
-          ? (['match', 'mismatch', 'failed'] as const).map((value) => ({
-              name: 'outcome',
-              value,
-              label: text[value],
-            }))
-          : [...provider.people].map(([value, person]) => ({
-              name: 'person',
-              value,
-              ...describe(value, person, language),
-            }));
-        const action = `/oauth2/authorize?${query.toString()}`;
-        const title = client.face ? text.faceTitle : text.chooseTitle;
-        return { title, detail: `${text.client}: ${client.id}`, form: { action, choices, faults: FAULTS } };
-      });
+      const { language, translation } = languagesOf(query);
+      const text = MESSAGES[language];
+      const faults = FAULTS.map((fault) => markup`<option value="${fault}">${text[fault]}</option>`);
+      const choices = client.face
+        ? (['match', 'mismatch', 'failed'] as const).map((value) =>
+            choice('outcome', value, { label: text[value] }),
+          )
+        : [...provider.people].map(([key, person]) => choice('person', key, describe(key, person, language)));
+      const body = markup`<p class="note">${text.client}: <bdi>${client.id}</bdi></p>
+<form method="post" action="/oauth2/authorize?${query.toString()}">
+<label for="fault">${text.fault}</label>
+<select id="fault" name="fault"><option value="">${text.none}</option>${faults}</select>
+${choices}
+<div class="actions"><button name="outcome" value="cancel" class="button quiet">${text.cancel}</button></div>
+</form>`;
+      const title = client.face ? text.faceTitle : text.chooseTitle;
+      sendSimulatorPage(res, { language, translation, title, body });
     },
     error(res, query) {
-      const detail = `${query.get('oauthErrorCode') ?? ''}: ${query.get('oauthErrorMsg') ?? ''}`;
-      send(res, query, (language) => ({ title: MESSAGES[language].errorTitle, detail }));
+      const { language, translation } = languagesOf(query);
+      const body = markup`<p><bdi>${query.get('oauthErrorCode') ?? ''}: ${query.get('oauthErrorMsg') ?? ''}</bdi></p>`;
+      sendSimulatorPage(res, { language, translation, title: MESSAGES[language].errorTitle, body });
     },
   };
+}
+
+/** The page's language, and the URL of the same page in the other one. */
+function languagesOf(query: URLSearchParams): { language: Language; translation: string } {
+  const language = query.get('ui_locales') === 'ar' ? 'ar' : 'en';
+  const other = new URLSearchParams(query);
+  other.set('ui_locales', otherLanguage(language));
+  return { language, translation: `?${other.toString()}` };
+}
+
+function choice(name: string, value: string, { label, note }: { label: string; note?: string }): Html {
+  return markup`<button name="${name}" value="${value}" class="choice">
+<strong><bdi>${label}</bdi></strong>${note && markup`<span class="note">${note}</span>`}</button>\n`;
 }
 
 function describe(key: string, person: SimulatorPerson, language: Language): { label: string; note: string } {
