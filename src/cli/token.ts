@@ -1,5 +1,5 @@
 import { ServiceError } from '../services/index.js';
-import { EXIT, Failure, stopOn } from './failure.js';
+import { EXIT, Failure, stopOn, withCertificateAdvice } from './failure.js';
 import { type EnvFlags, loadEnv } from './settings/load-env.js';
 import {
   describeServiceError,
@@ -33,7 +33,8 @@ export async function printToken(flags: EnvFlags, wanted: string | undefined): P
     console.log(await service.token());
     return EXIT.ok;
   } catch (error) {
-    throw error instanceof ServiceError ? new Failure(describeServiceError(name, error), EXIT.failed) : error;
+    if (!(error instanceof ServiceError)) throw error;
+    throw new Failure(withCertificateAdvice(describeServiceError(name, error)), EXIT.failed);
   } finally {
     service.close();
   }

@@ -3,6 +3,7 @@ import { createOutbound, OutboundError, type Reply } from '../../base/outbound.j
 import type { Runtime } from '../../middleware/setup/runtime.js';
 import type { UaePassClient } from '../../protocol/client.js';
 import { UaePassError } from '../../protocol/error.js';
+import { isUnknownAuthority } from '../failure.js';
 import { fail, type Finding, ok, warn } from './finding.js';
 import { generalScopeSetting } from './scope-setting.js';
 
@@ -20,6 +21,9 @@ export interface ClientCheck {
 const variable = ({ face }: ClientCheck, part: string): string =>
   `UAEPASS_${face ? 'FACE_' : ''}CLIENT_${part}`;
 
+/** A fault that is not this client's, and that every other check at UAE PASS would meet too. */
+const providerFault = (text: string): Finding => ({ ...fail(text), rulesOut: 'provider' });
+
 /** Registration faults never reach the callback. They show only as the target of a later authorize hop. */
 export async function checkRegistration(check: ClientCheck): Promise<Finding> {
   const { runtime, client, id, face } = check;
@@ -36,15 +40,16 @@ export async function checkRegistration(check: ClientCheck): Promise<Finding> {
       // A sign-in page may well be larger than any reply that we read.
       if (error instanceof OutboundError && error.kind === 'too_large' && hop > 0) return registered;
       const cause = (error as Error).message;
-      return fail(
-        `${url.origin} cannot be reached: ${cause}. Check UAEPASS_URL, HTTPS_PROXY, DNS and the firewall.`,
-      );
+      const advice = isUnknownAuthority(cause)
+        ? ''
+        : ' Check UAEPASS_URL, HTTPS_PROXY, DNS and the firewall.';
+      return providerFault(`${url.origin} cannot be reached: ${cause}.${advice}`);
     }
     const { location } = reply.headers;
     const next = reply.status >= 300 && reply.status < 400 && URL.parse(String(location), url.href);
     if (!next) {
       if (reply.status === 200 && hop > 0) return registered;
-      return fail(
+      return providerFault(
         `${url.origin}${url.pathname} answered ${reply.status}. Check UAEPASS_URL, and any proxy or firewall.`,
       );
     }
@@ -59,7 +64,7 @@ export async function checkRegistration(check: ClientCheck): Promise<Finding> {
     }
     url = next;
   }
-  return fail(`Authorize redirected more than ${MAX_HOPS} times. Check UAEPASS_URL and any proxy.`);
+  return providerFault(`Authorize redirected more than ${MAX_HOPS} times. Check UAEPASS_URL and any proxy.`);
 }
 
 function refusalIn(query: URLSearchParams, check: ClientCheck): Finding | undefined {
@@ -69,7 +74,7 @@ function refusalIn(query: URLSearchParams, check: ClientCheck): Finding | undefi
   if (code === 'invalid_client') {
     const text = `${id} is an unknown client on ${runtime.settings.environment}. Check ${variable(check, 'ID')} and UAEPASS_ENV.`;
     // It would also be reported as a wrong secret.
-    return { ...fail(text), conclusive: true };
+    return { ...fail(text), rulesOut: 'client' };
   }
   if (code === 'invalid_callback') {
     return fail(
@@ -90,11 +95,11 @@ export async function checkSecret(check: ClientCheck): Promise<Finding> {
   const checks = await client.authorize();
   try {
     await client.exchange(new URLSearchParams({ code: randomUUID(), state: checks.state }), checks);
-    return fail('The token endpoint took a made-up code, so it is not UAE PASS. Check UAEPASS_URL.');
+    return providerFault('The token endpoint took a made-up code, so it is not UAE PASS. Check UAEPASS_URL.');
   } catch (error) {
     if (!(error instanceof UaePassError)) throw error;
     if (error.code === 'code_rejected') return ok(`The secret of ${id} is right.`);
-    if (error.code !== 'client_rejected') return fail(`${error.message} ${error.hint}`);
+    if (error.code !== 'client_rejected') return providerFault(`${error.message} ${error.hint}`);
     return fail(`The secret of ${id} is wrong. ${error.message} Check ${variable(check, 'SECRET')}.`);
   }
 }

@@ -4,10 +4,11 @@ import { type OpenSpp, type Service, ServiceError } from '../../services/index.j
 import { withSimulator } from '../settings/built-in-simulator.js';
 import { cautionsFor } from '../settings/cautions.js';
 import { type Config, readConfig } from '../settings/config.js';
-import { EXIT } from '../failure.js';
+import { EXIT, withCertificateAdvice } from '../failure.js';
 import { describeServiceError, SERVICE_NAMES, type ServiceName } from '../settings/services-config.js';
 import type { Env } from '../settings/variables.js';
 import { checkRegistration, checkSecret } from './check-client.js';
+import { checkPostgres } from './check-postgres.js';
 import { checkRedis } from './check-redis.js';
 import { fail, type Finding, ok, warn } from './finding.js';
 
@@ -22,7 +23,7 @@ export async function doctor(variables: Env): Promise<number> {
 
   let failures = 0;
   for await (const { level, text } of findings(config, env, runtime)) {
-    console.log(`${level.padEnd(5)} ${text}`);
+    console.log(`${level.padEnd(5)} ${withCertificateAdvice(text)}`);
     if (level === 'FAIL') failures++;
   }
   console.log(failures > 0 ? `\nChecks that failed: ${failures}.` : '\nNo check failed.');
@@ -34,22 +35,32 @@ export async function doctor(variables: Env): Promise<number> {
 }
 
 async function* findings(config: Config, env: Env, runtime: Runtime): AsyncGenerator<Finding> {
-  const { settings, client, faceClient } = runtime;
   yield ok('The settings are valid.');
   yield* cautionsFor(config, env).map(warn);
 
-  const clients = [{ runtime, client, id: settings.clientId, face: false }];
-  if (faceClient) clients.push({ runtime, client: faceClient, id: settings.faceClientId ?? '', face: true });
-  for (const check of clients) {
-    const registration = await checkRegistration(check);
-    yield registration;
-    if (!registration.conclusive) yield await checkSecret(check);
-  }
-
+  yield* checkClients(runtime);
+  yield* checkPostgres(runtime);
   yield* checkRedis(runtime);
   for (const name of SERVICE_NAMES) {
     const { create, simulated } = config.services[name];
     if (create && !simulated) yield await checkService(name, create());
+  }
+}
+
+async function* checkClients(runtime: Runtime): AsyncGenerator<Finding> {
+  const { settings, client, faceClient } = runtime;
+  const clients = [{ runtime, client, id: settings.clientId, face: false }];
+  if (faceClient) clients.push({ runtime, client: faceClient, id: settings.faceClientId ?? '', face: true });
+  for (const one of clients) {
+    for (const check of [checkRegistration, checkSecret]) {
+      const finding = await check(one);
+      yield finding;
+      if (finding.rulesOut === 'client') break;
+      if (finding.rulesOut === 'provider') {
+        yield warn('Nothing more was checked at UAE PASS. Mend that, then run doctor again.');
+        return;
+      }
+    }
   }
 }
 

@@ -2,8 +2,8 @@
 export interface Finding {
   level: 'ok' | 'warn' | 'FAIL';
   text: string;
-  /** The next check of the same client would only repeat this one in misleading words. */
-  conclusive?: boolean;
+  /** Further checks of this client, or of anything at UAE PASS, would only repeat this one in misleading words. */
+  rulesOut?: 'client' | 'provider';
 }
 
 export const ok = (text: string): Finding => ({ level: 'ok', text });

@@ -1,11 +1,15 @@
 import { isUnexpanded, UNEXPANDED } from '../../base/unexpanded.js';
 import { redirectRulesOf } from '../../middleware/setup/site-settings.js';
+import { hasSharedStore } from '../../session/store-options.js';
 import type { Config } from './config.js';
 import { misspelt, nearMisses } from './near-miss.js';
 import { type Env, SECRETS, WARNINGS } from './variables.js';
 
 /** Settings that are allowed, but seldom meant. Each says what to change. */
-export function cautionsFor({ auth, trustProxy, services, metricsPort }: Config, env: Env): string[] {
+export function cautionsFor(
+  { auth, trustProxy, services, metricsPort, warnings }: Config,
+  env: Env,
+): string[] {
   const production = auth.environment === 'production';
   const { authPath, callbackPath } = redirectRulesOf(auth);
   const base = new URL(auth.baseUrl);
@@ -40,19 +44,23 @@ export function cautionsFor({ auth, trustProxy, services, metricsPort }: Config,
       trustProxy === true,
       'TRUST_PROXY=true believes any address that a caller claims. Set it to the number of proxies, or their addresses.',
     ],
+    [
+      env.NODE_TLS_REJECT_UNAUTHORIZED === '0',
+      'NODE_TLS_REJECT_UNAUTHORIZED=0 turns certificate checks off, so anyone on the network path can pose as UAE PASS. Remove it. For a private certificate authority, set NODE_EXTRA_CA_CERTS in the real environment.',
+    ],
     [!!env.METRICS_HOST && metricsPort === undefined, 'METRICS_HOST does nothing until METRICS_PORT is set.'],
     [
-      production && !auth.redisUrl,
-      'Sessions are in this process, so a restart signs everyone out. Set REDIS_URL to keep them, or to run several.',
+      production && !hasSharedStore(auth),
+      'Sessions are in this process, so a restart signs everyone out. Set SESSION_POSTGRES_URL or REDIS_URL to keep them, or to run several.',
     ],
     [
       !production && !!services.openspp.create && !services.openspp.simulated,
       'Outside production anyone can claim any Emirates ID. Point OPENSPP_URL at a registry with test data only.',
     ],
   ];
-  // In .env a misspelt name is an error. Here it may be a platform's own, such as Kubernetes's UAEPASS_PORT.
+  // In .env a misspelt name is an error. In the real environment it may be another program's.
   const names = Object.keys(env).filter((name) => env[name]?.trim());
-  const odd = [...(env[WARNINGS] ?? []), ...misspelt(names), ...nearMisses(names)];
+  const odd = [...(env[WARNINGS] ?? []), ...warnings, ...misspelt(names), ...nearMisses(names)];
   return [
     ...odd.map(({ setting, message }) => `${setting} ${message}`),
     ...cautions.filter(([applies]) => applies).map(([, text]) => text),

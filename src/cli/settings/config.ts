@@ -8,19 +8,32 @@ import { UaePassError } from '../../protocol/error.js';
 import { CLIENTS } from '../../simulator/options.js';
 import { appSettings } from './app-settings.js';
 import { stopOn } from '../failure.js';
+import { type PageFiles, readPageFiles } from './page-files.js';
+import { explainSecret } from './secret-files.js';
 import { planService, SERVICE_NAMES, type ServiceName, type ServicePlan } from './services-config.js';
-import { APP, asVariables, AUTH, type Env, optionsFrom, unexpandedIn, VARIABLES } from './variables.js';
+import {
+  APP,
+  asVariables,
+  AUTH,
+  type Env,
+  optionsFrom,
+  SHARING,
+  unexpandedIn,
+  VARIABLES,
+} from './variables.js';
 
 /** Stands for the built-in simulator until it is listening and has a port. */
 const UNSTARTED_SIMULATOR = 'http://127.0.0.1:1';
 
 const TAKEN = /^\/(assets(\/.*)?|(healthz|readyz|profile)\/?)$/i;
 
-export interface Config extends z.output<typeof appSettings> {
+export interface Config extends z.output<typeof appSettings>, PageFiles {
   auth: UaePassOptions;
   services: Record<ServiceName, ServicePlan>;
   /** Start the built-in simulator, then read the settings again with its `UAEPASS_URL`. */
   needsSimulator: boolean;
+  /** Settings that were left out, and why. */
+  warnings: SettingProblem[];
 }
 
 /** Reads every setting, or stops with every problem listed under its variable's name. */
@@ -35,20 +48,29 @@ export const settingProblems = (env: Env): SettingProblem[] => read(env).problem
 function read(env: Env): { config: Config; problems: SettingProblem[] } {
   const own = optionsFrom(env, APP);
   const app = appSettings.safeParse(own);
-  const given = optionsFrom(env, AUTH) as Partial<UaePassOptions>;
+  const given = authOptionsFrom(env);
   const port = appSettings.shape.port.safeParse(own.port).data ?? 3000;
   const auth: UaePassOptions = { baseUrl: `http://localhost:${port}`, environment: 'simulator', ...given };
   if (auth.environment === 'simulator') fillInSimulator(auth);
 
   const plans = SERVICE_NAMES.map((name) => [name, planService(env, name, auth)] as const);
   const messages = middlewareMessages(appSettings.shape.messages.safeParse(own.messages).data);
+  const pageFiles = readPageFiles(env);
   const unexpanded = unexpandedIn(env, VARIABLES);
   if (auth.environment === 'production' && isUnexpanded(env.SESSION_SECRET ?? '')) {
     unexpanded.push({ setting: AUTH.secret[0], message: UNEXPANDED });
   }
+  const ours = asVariables([...problemsOf(app.error), ...authProblems({ ...auth, messages })], {
+    ...APP,
+    ...AUTH,
+  });
   const problems = [
-    ...asVariables([...problemsOf(app.error), ...authProblems({ ...auth, messages })], { ...APP, ...AUTH }),
-    ...plans.flatMap(([, plan]) => (plan.simulated ? [] : plan.problems)).filter(isServicesOwn),
+    ...ours,
+    ...pageFiles.problems,
+    ...serviceProblems(
+      plans.map(([, plan]) => plan),
+      ours,
+    ),
   ].filter(({ setting }) => !unexpanded.some((other) => other.setting === setting));
   if (port !== 0 && own.metricsPort === port) {
     problems.push({
@@ -67,16 +89,33 @@ function read(env: Env): { config: Config; problems: SettingProblem[] } {
 
   const config = {
     ...(app.data as z.output<typeof appSettings>),
+    ...pageFiles.files,
+    warnings: pageFiles.warnings,
     auth,
     services: Object.fromEntries(plans) as Config['services'],
     needsSimulator: auth.providerUrl === UNSTARTED_SIMULATOR,
   };
-  return { config, problems: [...unexpanded, ...problems] };
+  return { config, problems: [...unexpanded, ...problems].map((problem) => explainSecret(problem, env)) };
 }
 
-/** The secret and Redis are shared with the middleware, which has reported them. */
-function isServicesOwn({ setting }: SettingProblem): boolean {
-  return setting !== AUTH.secret[0] && setting !== AUTH.redisUrl[0];
+/** Beside PostgreSQL, Redis holds only the services' tokens. */
+function authOptionsFrom(env: Env): Partial<UaePassOptions> {
+  const options = optionsFrom(env, AUTH);
+  const { redisUrl, redisOptions, ...withoutRedis } = options;
+  return options.postgres ? withoutRedis : options;
+}
+
+/** The secret and Redis serve the middleware and every service, so a problem with them is reported only once. */
+function serviceProblems(plans: ServicePlan[], reported: SettingProblem[]): SettingProblem[] {
+  const shared: string[] = Object.values(SHARING).map(([name]) => name);
+  const found: SettingProblem[] = [];
+  for (const { problems, simulated } of plans) {
+    const known = [...reported, ...found].map(({ setting }) => setting);
+    found.push(
+      ...problems.filter(({ setting }) => (shared.includes(setting) ? !known.includes(setting) : !simulated)),
+    );
+  }
+  return found;
 }
 
 function fillInSimulator(auth: UaePassOptions): void {

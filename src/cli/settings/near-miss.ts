@@ -6,7 +6,7 @@ const lettersOf = (name: string): string => name.toUpperCase().replace(/[^A-Z\d]
 
 /** Whether a name can only have been meant for us. */
 export const isOurs = (name: string): boolean =>
-  /^UAE[_.-]?PASS/i.test(name) || VARIABLES.has(name.toUpperCase());
+  /^(UAE[_.-]?PASS|GATEWAY[_.-]?(PATH|RULE))/i.test(name) || VARIABLES.has(name.toUpperCase());
 
 /** A misspelt rule would otherwise be dropped in silence, and let in people whom it was meant to keep out. */
 export function misspelt(names: readonly string[]): SettingProblem[] {
@@ -52,7 +52,7 @@ function isOneWordOut(words: string[], known: string[]): boolean {
 }
 
 /** How many letters must be added, dropped, changed or swapped. */
-function distance(a: string, b: string): number {
+export function distance(a: string, b: string): number {
   const width = b.length + 1;
   const costs: number[] = [];
   const at = (i: number, j: number): number => costs[i * width + j] ?? 0;

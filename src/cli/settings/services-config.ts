@@ -11,7 +11,7 @@ import {
   ServiceError,
 } from '../../services/index.js';
 import { settingsFor } from '../../simulator/settings.js';
-import { asVariables, type Env, optionsFrom, SERVICES } from './variables.js';
+import { asVariables, type Env, optionsFrom, SERVICES, SHARING } from './variables.js';
 
 export type ServiceName = keyof typeof SERVICES;
 export const SERVICE_NAMES = Object.keys(SERVICES) as ServiceName[];
@@ -38,7 +38,8 @@ export interface ServicePlan {
 export function planService(env: Env, name: ServiceName, provider: Partial<ProviderOptions>): ServicePlan {
   const { environment = 'simulator', providerUrl = '' } = provider;
   const simulatorUrl = environment === 'simulator' && URL.parse(providerUrl)?.origin;
-  const { secret, redisUrl, ...own } = optionsFrom(env, SERVICES[name]);
+  const options = optionsFrom(env, SERVICES[name]);
+  const { secret, redisUrl, redisOptions, ...own } = options;
   const standIn =
     simulatorUrl && name !== 'client-credentials' && settingsFor(simulatorUrl, []).services[SIMULATED[name]];
   const simulated = Object.keys(own).length === 0;
@@ -46,7 +47,7 @@ export function planService(env: Env, name: ServiceName, provider: Partial<Provi
   if (!account) return { simulated: false, problems: [] };
 
   const create = (onEvent?: OnCall): Service =>
-    MAKERS[name]({ ...account, secret, redisUrl, onEvent, timeoutMs: TIMEOUT_MS } as never);
+    MAKERS[name]({ ...account, ...options, onEvent, timeoutMs: TIMEOUT_MS } as never);
   try {
     create().close();
     return { create, simulated, problems: [] };
@@ -58,11 +59,15 @@ export function planService(env: Env, name: ServiceName, provider: Partial<Provi
 
 /** What went wrong, and which variables to look at. */
 export function describeServiceError(name: ServiceName, error: ServiceError): string {
-  const { secret, redisUrl, clientId, clientSecret, ...others } = SERVICES[name];
-  const suspects = error.code === 'credentials_rejected' ? [clientId, clientSecret] : Object.values(others);
+  const isCredential = (option: string): boolean => option === 'clientId' || option === 'clientSecret';
+  const suspects = Object.entries(SERVICES[name])
+    .filter(
+      ([option]) => !(option in SHARING) && isCredential(option) === (error.code === 'credentials_rejected'),
+    )
+    .map(([, [variable]]) => variable);
   const advice =
     error.code === 'rate_limited'
       ? `retryAt is ${error.retryAt?.toISOString() ?? 'unknown'}.`
-      : `See ${suspects.map((entry) => entry?.[0]).join(', ')}.`;
+      : `See ${suspects.join(', ')}.`;
   return `${error.message}${error.requestId ? ` Request id ${error.requestId}.` : ''} ${error.hint} ${advice}`;
 }

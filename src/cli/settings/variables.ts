@@ -9,7 +9,7 @@ export interface Env {
   readonly [WARNINGS]?: readonly SettingProblem[];
 }
 
-/** Each option, with its variable and how to read the text. What cannot be read is passed on, to be refused. */
+/** Each option (a dotted path, if it is nested), with its variable and how to read the text. What cannot be read is passed on, to be refused. */
 export type Table = Record<string, readonly [variable: string, read?: (text: string) => unknown]>;
 
 const lower = (text: string): string => text.toLowerCase();
@@ -21,10 +21,22 @@ const yesOrNo = (text: string): unknown =>
 /** A number counts hops, so 1 is not "true". */
 const trust = (text: string): unknown => (/^\d+$/.test(text) ? Number(text) : yesOrNo(text));
 
-const SHARING = { secret: ['SESSION_SECRET', list], redisUrl: ['REDIS_URL'] } satisfies Table;
+/** On one line of .env, PEM text has \n for its line breaks. */
+const pem = (text: string): string => text.replaceAll('\\n', '\n');
+
+/** What the middleware and the services have in common. */
+export const SHARING = {
+  secret: ['SESSION_SECRET', list],
+  redisUrl: ['REDIS_URL'],
+  'redisOptions.tls.cert': ['REDIS_TLS_CERT', pem],
+  'redisOptions.tls.key': ['REDIS_TLS_KEY', pem],
+  'redisOptions.tls.ca': ['REDIS_TLS_CA', pem],
+  'redisOptions.sentinelPassword': ['REDIS_SENTINEL_PASSWORD'],
+} satisfies Table;
 
 export const AUTH = {
   ...SHARING,
+  postgres: ['SESSION_POSTGRES_URL'],
   baseUrl: ['BASE_URL'],
   authPath: ['UAEPASS_AUTH_PATH'],
   callbackPath: ['UAEPASS_CALLBACK_PATH'],
@@ -55,13 +67,22 @@ export const APP = {
   metricsPort: ['METRICS_PORT', number],
   metricsHost: ['METRICS_HOST'],
   trustProxy: ['TRUST_PROXY', trust],
+  shutdownDelaySeconds: ['SHUTDOWN_DELAY_SECONDS', number],
   logLevel: ['LOG_LEVEL', lower],
   bearerClientIds: ['UAEPASS_BEARER_CLIENT_IDS', list],
-  logo: ['UAEPASS_LOGO_FILE'],
   messages: ['MESSAGES_FILE'],
   cspReportUri: ['CSP_REPORT_URI'],
   gatewayEmiratesId: ['GATEWAY_EMIRATES_ID', yesOrNo],
+  gatewayUpstream: ['GATEWAY_UPSTREAM'],
+  gatewayPaths: ['GATEWAY_PATHS'],
   idSystem: ['OPENSPP_ID_SYSTEM'],
+} satisfies Table;
+
+export const PAGE_FILES = {
+  logo: ['UAEPASS_LOGO_FILE'],
+  logoOnBlack: ['UAEPASS_LOGO_ON_BLACK_FILE'],
+  logoOnWhite: ['UAEPASS_LOGO_ON_WHITE_FILE'],
+  stylesheet: ['STYLESHEET_FILE'],
 } satisfies Table;
 
 const service = (prefix: string, own: Table = {}): Table => ({
@@ -89,24 +110,36 @@ export const SERVICES = {
 };
 
 const NAMES = new Set(
-  [AUTH, APP, ...Object.values(SERVICES)].flatMap((table: Table) =>
+  [AUTH, APP, PAGE_FILES, ...Object.values(SERVICES)].flatMap((table: Table) =>
     Object.values(table).map(([name]) => name),
   ),
 );
 
-/** Each may be given as `<NAME>_FILE` instead. The two URLs can hold a password. */
-export const SECRETS = [...[...NAMES].filter((name) => name.endsWith('_SECRET')), 'REDIS_URL', 'HTTPS_PROXY'];
+export const PEM_TEXTS = [...NAMES].filter((name) => name.startsWith('REDIS_TLS_'));
+/** Each may be given as `<NAME>_FILE` instead. The URLs can hold a password. */
+export const SECRETS = [
+  ...[...NAMES].filter((name) => /_(SECRET|PASSWORD)$/.test(name)),
+  ...PEM_TEXTS,
+  'REDIS_URL',
+  'SESSION_POSTGRES_URL',
+  'HTTPS_PROXY',
+];
 export const VARIABLES = new Set([...NAMES, ...SECRETS.map((name) => `${name}_FILE`)]);
-export const ENTRY_RULES = [AUTH.minLevel[0], AUTH.visitors[0], AUTH.nationalsOnly[0]];
+export const ENTRY_RULES = [AUTH.minLevel[0], AUTH.visitors[0], AUTH.nationalsOnly[0], APP.gatewayPaths[0]];
 
 /** The options whose variables are set. An empty variable counts as unset. */
 export function optionsFrom(env: Env, table: Table): Record<string, unknown> {
-  return Object.fromEntries(
-    Object.entries(table).flatMap(([option, [variable, read]]) => {
-      const text = env[variable]?.trim();
-      return text ? [[option, read ? read(text) : text]] : [];
-    }),
-  );
+  const options: Record<string, unknown> = {};
+  for (const [path, [variable, read]] of Object.entries(table)) {
+    const text = env[variable]?.trim();
+    if (!text) continue;
+    const parents = path.split('.');
+    const key = parents.pop() ?? path;
+    let owner = options;
+    for (const parent of parents) owner = (owner[parent] ??= {}) as Record<string, unknown>;
+    owner[key] = read ? read(text) : text;
+  }
+  return options;
 }
 
 /** Variables that hold the recipe for a value. The session secret has rules of its own, by environment. */
@@ -119,6 +152,8 @@ export function unexpandedIn(env: Env, names: Iterable<string>): SettingProblem[
 /** The same problems, under the names that the person set. */
 export function asVariables(problems: readonly SettingProblem[], table: Table): SettingProblem[] {
   return problems.map(({ setting, message }) => {
+    const exact = table[setting]?.[0];
+    if (exact) return { setting: exact, message };
     const [option = '', ...within] = setting.split('.');
     const part = option === 'messages' && within.length > 0 ? `: ${within.join('.')}` : '';
     return { setting: (table[option]?.[0] ?? option) + part, message };

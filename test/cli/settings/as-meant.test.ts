@@ -3,7 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { cautionsFor } from '../../../src/cli/settings/cautions.js';
 import { readConfig } from '../../../src/cli/settings/config.js';
 import { readEnvFile } from '../../../src/cli/settings/env-file.js';
-import { setServesOwnAside } from '../../../src/cli/settings/for-doctor.js';
+import { withoutServerProblems } from '../../../src/cli/settings/for-doctor.js';
 import { readSecretFiles } from '../../../src/cli/settings/secret-files.js';
 import { SECRET } from '../../support/apps.js';
 import { folderWith } from '../../support/cli.js';
@@ -112,7 +112,7 @@ describe("doctor, in another app's folder", () => {
     [{ RATE_LIMIT: '100/min' }, 'RATE_LIMIT'],
     [{ PORT: '${APP_PORT}' }, 'PORT'],
   ])('only warns of %j', (theirs, name) => {
-    expect(cautions(setServesOwnAside({ ...PRODUCTION, ...theirs }))).toContainEqual(
+    expect(cautions(withoutServerProblems({ ...PRODUCTION, ...theirs }))).toContainEqual(
       expect.stringMatching(`^${name} .*Only "serve"`),
     );
   });
@@ -120,7 +120,9 @@ describe("doctor, in another app's folder", () => {
   it.each([{ BASE_URL: 'http://portal.example' }, { REDIS_URL: 'redis' }, { SESSION_SECRET: COMMAND }])(
     'still refuses %j',
     (wrong) => {
-      expect(() => readConfig(setServesOwnAside({ ...PRODUCTION, ...wrong }))).toThrow(Object.keys(wrong)[0]);
+      expect(() => readConfig(withoutServerProblems({ ...PRODUCTION, ...wrong }))).toThrow(
+        Object.keys(wrong)[0],
+      );
     },
   );
 
