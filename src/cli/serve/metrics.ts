@@ -3,14 +3,26 @@ import type { Request } from 'express';
 import { collectDefaultMetrics, Counter, Histogram, Registry } from 'prom-client';
 import type { RouteName } from '../../server/route-name.js';
 import type { UaePassEvent } from '../../index.js';
+import type { ErrorCode } from '../../protocol/error.js';
 import { LEVELS } from '../../protocol/user.js';
 
 const PREFIX = 'uaepass_';
 /** From a read of Redis to a call that runs into its time limit. */
 const SECONDS = [0.001, 0.005, 0.025, 0.1, 0.25, 0.5, 1, 2.5, 5, 10];
+const OUR_FAULTS: ErrorCode[] = [
+  'store_unavailable',
+  'store_full',
+  'provider_unavailable',
+  'provider_timeout',
+  'provider_bad_reply',
+  'client_rejected',
+  'request_rejected',
+  'insecure_request',
+  'internal_error',
+];
 const METHODS = ['GET', 'HEAD', 'POST', 'OPTIONS'];
-/** Gauges that are named as counters, which promtool refuses. Each is the sum of another. */
-const MISNAMED = ['handles', 'requests', 'resources'].map((kind) => `${PREFIX}nodejs_active_${kind}_total`);
+/** Gauges that prom-client names as counters, which promtool refuses. Stock dashboards use them, so they go untyped. */
+const MISNAMED = /^(# TYPE \w*nodejs_active_\w+_total) gauge$/gm;
 
 export interface Metrics {
   /** Takes the middleware's events and the services'. */
@@ -22,10 +34,10 @@ export interface Metrics {
 }
 
 /** Every label's values come from a short list in the code, never from a caller or a profile. */
-export function createMetrics(): Metrics {
+export function createMetrics(lostLogLines: () => number = () => 0): Metrics {
   const registry = new Registry();
-  collectDefaultMetrics({ register: registry, prefix: PREFIX });
-  for (const name of MISNAMED) registry.removeSingleMetric(name);
+  // Stock dashboards look for the plain names, and ones that were made for us look for the prefixed names.
+  for (const prefix of ['', PREFIX]) collectDefaultMetrics({ register: registry, prefix });
   const counter = (name: string, help: string, labelNames: string[] = []): Counter =>
     new Counter({ name: `${PREFIX}${name}_total`, help, labelNames, registers: [registry] });
   const histogram = (name: string, help: string, labelNames: string[]): Histogram =>
@@ -45,11 +57,20 @@ export function createMetrics(): Metrics {
     'type',
     'code',
   ]);
-  const callTime = histogram('call', 'Calls to UAE PASS, Redis and the services.', ['target', 'operation']);
+  const callTime = histogram('call', 'Calls to UAE PASS, the session store and the services.', [
+    'target',
+    'operation',
+  ]);
   const callFailures = counter('call_failures', 'Calls that failed.', ['target', 'operation', 'code']);
   const requests = counter('http_requests', 'Requests answered.', ['route', 'method', 'status']);
   const requestTime = histogram('http_request', 'Time to answer a request.', ['route']);
-  // Prometheus cannot see a rise from a series that did not exist.
+  const lostLines = counter('log_lines_lost', 'Log lines that could not be written.');
+
+  // Prometheus cannot see a rise from a series that did not exist, so all that the alerts read start at zero.
+  for (const status of [302, 500, 503]) {
+    for (const route of ['/auth/login', '/auth/callback']) requests.inc({ route, method: 'GET', status }, 0);
+  }
+  for (const code of OUR_FAULTS) refusals.inc({ type: 'error', code }, 0);
   for (const level of LEVELS) signIns.inc({ method: 'session', level }, 0);
   for (const scope of ['session', 'everywhere']) signOuts.inc({ scope }, 0);
 
@@ -80,8 +101,13 @@ export function createMetrics(): Metrics {
   const expose: RequestListener = (req, res) => {
     if (!/^\/metrics($|\?)/.test(req.url ?? '')) res.writeHead(404).end();
     else {
+      lostLines.reset();
+      lostLines.inc(lostLogLines());
       registry.metrics().then(
-        (text) => res.writeHead(200, { 'Content-Type': registry.contentType }).end(text),
+        (text) =>
+          res
+            .writeHead(200, { 'Content-Type': registry.contentType })
+            .end(text.replace(MISNAMED, '$1 untyped')),
         () => res.writeHead(500).end(),
       );
     }

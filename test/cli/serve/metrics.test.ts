@@ -47,7 +47,7 @@ it('counts a day in the life of the web app, on a port of its own, and names nob
     ]),
   );
   expect(text).not.toMatch(
-    new RegExp(`hunter|${PEOPLE.national.uuid}|127\\.0\\.0\\.1|^(?!uaepass_|#|$)`, 'm'),
+    new RegExp(`hunter|${PEOPLE.national.uuid}|127\\.0\\.0\\.1|^(?!uaepass_|process_|nodejs_|#|$)`, 'm'),
   );
   expect((await fetch(new URL('/', metricsUrl))).status).toBe(404);
   child.kill('SIGTERM');
