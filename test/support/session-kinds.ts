@@ -1,5 +1,6 @@
 import session from 'express-session';
 import { afterAll, beforeAll, beforeEach, describe } from 'vitest';
+import { startPostgres } from './postgres.js';
 import { describeWith } from './programs.js';
 import { startRedis } from './redis.js';
 
@@ -8,14 +9,32 @@ const baseUrl = 'http://127.0.0.1:3000';
 export const hostSession = (options) =>
   session({ secret: 'host', resave: false, saveUninitialized: false, ...options });
 
-/** Runs a suite for each kind of session. `kind.options()` gives one app's options; but for the first kind, two apps may share them. */
+function withApplicationSession() {
+  const middleware = hostSession();
+  return { before: (app) => app.use(middleware), baseUrl };
+}
+
+/**
+ * Runs a suite for each kind of session. `kind.options()` gives one app's options, which two apps may share in all
+ * but the first kind. `kind.hosts` says that the application has its own session. With a shared store there are
+ * also `kind.shared`, `kind.dump()`, and the server as `kind.redis()` or `kind.postgres()`.
+ */
 export function forEachKind(suite) {
-  const hosts = () => {
-    const middleware = hostSession();
-    return { before: (app) => app.use(middleware), baseUrl };
-  };
+  function withSharedStore(storeOptions, kind) {
+    const options = () => ({ ...storeOptions(), baseUrl });
+    describe('as the store', () => suite({ ...kind, shared: true, options }));
+    describe("beside the application's own session", () =>
+      suite({
+        ...kind,
+        shared: true,
+        hosts: true,
+        options: () => ({ ...options(), ...withApplicationSession() }),
+      }));
+  }
+
   describe('in the process', () => suite({ options: () => ({}) }));
-  describe("in a host's own session", () => suite({ options: hosts, hosts: true }));
+  describe("in the application's own session", () => suite({ options: withApplicationSession, hosts: true }));
+
   describeWith('redis-server', 'with Redis', () => {
     let redis;
     beforeAll(async () => {
@@ -23,9 +42,19 @@ export function forEachKind(suite) {
     });
     beforeEach(() => redis.command('FLUSHALL'));
     afterAll(() => redis.stop());
-    const shared = () => ({ redisUrl: redis.url, baseUrl });
-    describe('as the store', () => suite({ options: shared, redis: () => redis }));
-    describe("beside a host's own session", () =>
-      suite({ options: () => ({ ...shared(), ...hosts() }), hosts: true, redis: () => redis }));
+    withSharedStore(() => ({ redisUrl: redis.url }), { redis: () => redis, dump: () => redis.dump() });
+  });
+
+  describeWith('postgres', 'with PostgreSQL', () => {
+    let postgres;
+    beforeAll(async () => {
+      postgres = await startPostgres();
+    });
+    beforeEach(() => postgres.empty());
+    afterAll(() => postgres.stop());
+    withSharedStore(() => ({ postgres: postgres.url }), {
+      postgres: () => postgres,
+      dump: () => postgres.dump(),
+    });
   });
 }
