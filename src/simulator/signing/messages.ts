@@ -1,0 +1,46 @@
+const en = {
+  title: 'Sign a document',
+  document: 'Document',
+  open: 'Open the document',
+  signAs: 'Sign as',
+  signAsOther: 'Or sign as someone else',
+  fault: 'What goes wrong',
+  none: 'Nothing',
+  unsigned: 'The file comes back unsigned',
+  'other-signer': 'A stranger signs it',
+  'other-document': 'Another document comes back',
+  'changed-byte': 'A signed byte changes',
+  'added-afterwards': 'Text is added after signing',
+  'validation-fails': 'Long-term validation fails once',
+  'validation-changes-file': 'Validation swaps the file once',
+  cancel: 'Cancel',
+  fail: 'Fail',
+  goneTitle: 'This signing job does not exist',
+  goneMessage: 'It has expired or was discarded. Start again from your app.',
+  missingTitle: 'The simulator cannot sign yet',
+};
+
+/** Model-written. */
+const ar: typeof en = {
+  title: 'توقيع مستند',
+  document: 'المستند',
+  open: 'فتح المستند',
+  signAs: 'التوقيع باسم',
+  signAsOther: 'أو التوقيع باسم شخص آخر',
+  fault: 'الخلل المطلوب',
+  none: 'لا شيء',
+  unsigned: 'يعود الملف بلا توقيع',
+  'other-signer': 'يوقّعه شخص غريب',
+  'other-document': 'يعود مستند آخر',
+  'changed-byte': 'يتغيّر بايت موقَّع',
+  'added-afterwards': 'يُضاف نص بعد التوقيع',
+  'validation-fails': 'يفشل التحقق طويل الأمد مرة واحدة',
+  'validation-changes-file': 'يبدّل التحقق الملف مرة واحدة',
+  cancel: 'إلغاء',
+  fail: 'إفشال التوقيع',
+  goneTitle: 'طلب التوقيع هذا غير موجود',
+  goneMessage: 'انتهت صلاحيته أو حُذف. ابدأ من جديد من تطبيقك.',
+  missingTitle: 'لا يستطيع المحاكي التوقيع بعد',
+};
+
+export const MESSAGES = { en, ar };
