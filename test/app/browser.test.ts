@@ -5,7 +5,7 @@ import { en as appEn } from '../../src/server/messages/en.js';
 import { ar } from '../../src/middleware/messages/ar.js';
 import { en } from '../../src/middleware/messages/en.js';
 import { startApp, startHost } from '../support/apps.js';
-import { expectAccessible, heading, press, useChromium } from '../support/chromium.js';
+import { expectAccessible, expectErrorSummary, heading, press, useChromium } from '../support/chromium.js';
 import { describeWith } from '../support/programs.js';
 import { listen } from '../support/servers.js';
 
@@ -97,6 +97,10 @@ describeWith('chromium', 'in Chromium', () => {
         await check(title);
         await press(page, 'main a.button');
       }
+      await page.fill('#amount', '');
+      await press(page, 'main button');
+      await expectErrorSummary(page, text, { amount: text.amountError });
+      await check(text.confirmTitle);
       await page.fill('#amount', '750');
       await press(page, 'main button');
       await check();
@@ -118,7 +122,7 @@ describeWith('chromium', 'in Chromium', () => {
     }
     await page.goto(app.url);
     await keys('Tab', 'Enter', 'Tab', 'Enter');
-    await keys('Tab', 'Tab', 'Enter');
+    await keys('Tab', 'Tab', 'Tab', 'Enter');
     expect(page.url()).toBe(`${app.baseUrl}/profile`);
   });
 
@@ -145,7 +149,7 @@ describeWith('chromium', 'in Chromium', () => {
   });
 
   it.each(['before', 'after'])(
-    "signs out of both sides in a host with helmet's default policy %s us",
+    "signs out of both sides in an application with helmet's default policy %s us",
     async (where) => {
       const form = '<form method="post" action="/auth/logout"><button>Sign out</button></form>';
       const host = await startHost({

@@ -1,21 +1,25 @@
 import { describe, expect, it } from 'vitest';
+import { formatDay } from '../../src/app/format.js';
 import { ar as appAr } from '../../src/server/messages/ar.js';
 import { en as appEn } from '../../src/server/messages/en.js';
 import { ar } from '../../src/middleware/messages/ar.js';
 import { en } from '../../src/middleware/messages/en.js';
+import { FRAME_MESSAGES } from '../../src/simulator/page.js';
 import { MESSAGES } from '../../src/simulator/uae-pass/messages.js';
 import { headingOf, startApp } from '../support/apps.js';
 import { PEOPLE } from '../support/simulator.js';
 import { SCRIPT } from '../support/visitor.js';
+import RELEASED_KEYS from './released-message-keys.json';
 
 describe('language', () => {
   it.each([
     ['middleware', en, ar],
     ['app', appEn, appAr],
     ['simulator', MESSAGES.en, MESSAGES.ar],
+    ["simulator's frame", FRAME_MESSAGES.en, FRAME_MESSAGES.ar],
   ])("has each of the %s's strings in both languages", (_title, english, arabic) => {
     expect(Object.keys(arabic)).toEqual(Object.keys(english));
-    for (const key of Object.keys(english).filter((name) => name !== 'otherLanguage')) {
+    for (const key of Object.keys(english)) {
       expect(arabic[key]).toMatch(/\p{Script=Arabic}/u);
       expect(arabic[key].includes('{service}')).toBe(english[key].includes('{service}'));
     }
@@ -44,6 +48,51 @@ describe('language', () => {
     const { text } = await browser.get(await app.begin(browser, { outcome: 'cancel' }));
     const again = await browser.get(/href="([^"]+)" lang="ar"/.exec(text)[1].replaceAll('&amp;', '&'));
     expect([headingOf(again), again.text.includes(app.logs[0].requestId)]).toEqual([ar.cancelledTitle, true]);
+  });
+
+  it('has one source for each string', () => {
+    expect(Object.keys(appEn).filter((key) => key in en)).toEqual([]);
+  });
+
+  it('names no setting to the public', () => {
+    const strings = [en, ar, appEn, appAr].flatMap(Object.values);
+    expect(strings.filter((text) => /[A-Z]+_[A-Z]+|[a-z][A-Z]/.test(text))).toEqual([]);
+  });
+
+  it('takes every key that was released', async () => {
+    const messages = { en: Object.fromEntries(RELEASED_KEYS.map((key) => [key, `[${key}]`])) };
+    const { text } = await (await (await startApp({ messages })).signedIn()).get('/profile');
+    const keys = 'otherLanguage simulatorBanner signOut signOutEverywhere emiratesId email mobile uae footer';
+    expect(keys.split(' ').filter((key) => !text.includes(`>[${key}]<`))).toEqual([]);
+  });
+
+  it("gives a replaced signOut to the middleware's pages too, and fills in the service's name", async () => {
+    const messages = { en: { signOut: 'Leave', serviceName: 'Permits', homeTitle: 'This is {service}' } };
+    const browser = (await startApp({ messages })).visitor();
+    const { text } = await browser.get('/auth/problem?reason=store_unavailable&retry=/auth/logout');
+    expect(text).toContain('>Leave</button>');
+    expect(headingOf(await browser.get('/'))).toBe('This is Permits');
+  });
+
+  it.each([
+    ['resident', 'en', 'India'],
+    ['resident', 'ar', 'الهند'],
+    [{ nationalityEN: 'DEU' }, 'ar', 'ألمانيا'],
+    [{ nationalityEN: 'DEU', nationalityAR: 'GERMANY' }, 'ar', 'ألمانيا'],
+    [{ nationalityEN: 'ZZZ' }, 'en', 'ZZZ'],
+  ])('shows the nationality of %j in %s as %s', async (person, language, shown) => {
+    const { text } = await (await (await startApp()).signedIn(person)).get(`/profile?lang=${language}`);
+    expect(text).toContain(`<bdi>${shown}</bdi>`);
+  });
+
+  it.each([
+    ['1990-03-21', 'en', '21 March 1990'],
+    ['1990-03-21', 'ar', '21 مارس 1990'],
+    ['1990', 'en', '1990'],
+    ['1990-02-30', 'en', '1990-02-30'],
+    ['not known', 'ar', 'not known'],
+  ])('writes the day %s in %s as %s', (day, language, shown) => {
+    expect(formatDay(day, language)).toBe(shown);
   });
 
   it("replaces any string, the app's or the middleware's", async () => {
@@ -108,7 +157,7 @@ describe('pages', () => {
     [{ environment: 'staging' }, /class="banner">Staging/],
     [
       { environment: 'production', providerUrl: undefined, baseUrl: 'https://portal.example' },
-      /^(?![^]*banner)/,
+      /^(?![^]*class="banner")/,
     ],
   ])('marks %j with the right banner', async (auth, banner) => {
     expect((await (await startApp({ auth })).visitor().get('/')).text).toMatch(banner);
@@ -118,6 +167,33 @@ describe('pages', () => {
     const browser = (await startApp({ logo: { type: '.png', bytes: Buffer.from('png') } })).visitor();
     expect((await browser.get('/')).text).toContain('<img src="/assets/logo"');
     expect((await browser.get('/assets/logo')).type).toBe('image/png');
+  });
+
+  it("serves a logo for each button, and the service's style sheet after its own", async () => {
+    const image = (text) => ({ type: '.svg', bytes: Buffer.from(text) });
+    const config = { logo: image('either'), logoOnWhite: image('black'), stylesheet: 'h1 {}' };
+    const browser = (await startApp(config)).visitor();
+    const { text } = await browser.get('/');
+    expect(text).toMatch(/srcset="\/assets\/logo-on-white"><img src="\/assets\/logo"/);
+    expect(text).toMatch(/assets\/style\.css[^]*assets\/custom\.css[^]*<\/head>/);
+    const { type, headers } = await browser.get('/assets/logo-on-white');
+    expect({ type, policy: headers['content-security-policy'] }).toEqual({
+      type: 'image/svg+xml',
+      policy: 'sandbox',
+    });
+    expect(await browser.get('/assets/custom.css')).toMatchObject({ type: 'text/css', text: 'h1 {}' });
+  });
+
+  it('draws the prescribed button on a refusal that offers sign-in', async () => {
+    const { text } = await (await startApp()).visitor().get('/auth/problem?reason=sign_in_required');
+    expect(/<a class="([^"]+)"[^>]*>Sign in with UAE PASS/.exec(text)[1]).toContain('uaepass-button');
+  });
+
+  it('says once that the person has signed out', async () => {
+    const browser = await (await startApp()).signedIn();
+    await browser.post('/auth/logout');
+    const saysSo = async () => (await browser.get('/')).text.includes(en.signedOut);
+    expect({ first: await saysSo(), second: await saysSo() }).toEqual({ first: true, second: false });
   });
 });
 

@@ -11,7 +11,7 @@ it.each([
   [{ userType: 'SOP1', idn: national.idn }, 403, 'Your account has no verified Emirates ID'],
 ])('answers %j with %i', async (person, status, heading) => {
   const response = await (await (await startApp()).signedIn(person)).get('/records');
-  expect([response.status, headingOf(response), response.text.includes('1900-01-01')]).toEqual([
+  expect([response.status, headingOf(response), response.text.includes('1 January 1900')]).toEqual([
     status,
     heading,
     status === 200,

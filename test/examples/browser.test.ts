@@ -3,7 +3,7 @@ import { MESSAGES } from '../../examples/portal/src/messages.js';
 import { SAMPLE_PASSWORD } from '../../examples/portal/src/samples.js';
 import { ar } from '../../src/middleware/messages/ar.js';
 import { en } from '../../src/middleware/messages/en.js';
-import { expectAccessible, heading, press, useChromium } from '../support/chromium.js';
+import { expectAccessible, expectErrorSummary, heading, press, useChromium } from '../support/chromium.js';
 import { describeWith } from '../support/programs.js';
 import { usePortal } from './portal.js';
 
@@ -11,6 +11,7 @@ vi.setConfig({ testTimeout: 120_000 });
 
 const PHONE = { width: 320, height: 640 };
 const ARABIC_PHONE = { locale: 'ar', viewport: PHONE };
+const answer = (form) => `a[href$="?form=${form}"]`;
 const submit = (path) => `form[action$="${path}"] button`;
 
 describeWith('chromium', 'the portal in Chromium', () => {
@@ -53,7 +54,7 @@ describeWith('chromium', 'the portal in Chromium', () => {
     await signOut();
     await signIn('resident');
     await press(page, submit('/choose'));
-    expect(await page.getByRole('alert').innerText()).toContain(text.noChoice);
+    await expectErrorSummary(page, text, { account: text.noChoice });
     await sees(text.chooseTitle, { axe: true });
     await page.getByLabel('resident-shop').check();
     await press(page, submit('/choose'));
@@ -70,8 +71,10 @@ describeWith('chromium', 'the portal in Chromium', () => {
   it('1.1.2 asks for the password once, in Arabic on a phone, with a way on from each mistake', async () => {
     const { page, text, signIn, signOut, enter, sees, isIn, links } = await begin('1.1.2', ARABIC_PHONE);
     await signIn('national');
+    await enter('', '');
+    await expectErrorSummary(page, text, { username: text.noUsername, password: text.noPassword });
     await enter('national', 'not the password');
-    expect(await page.getByRole('alert').innerText()).toContain(text.wrongCredentials);
+    await expectErrorSummary(page, text, { username: text.wrongCredentials });
     expect(await page.inputValue('#username')).toBe('national');
     await sees(text.linkTitle, { axe: true });
     await enter('taken');
@@ -112,7 +115,7 @@ describeWith('chromium', 'the portal in Chromium', () => {
     expect(await links()).toEqual(['national', null]);
   });
 
-  it('1.2.2 offers both on one page, and stores nothing for someone who gives up', async () => {
+  it('1.2.2 asks whether to link or create, and stores nothing for someone who gives up', async () => {
     const options = { ...ARABIC_PHONE, colorScheme: 'dark' };
     const { page, text, signIn, signOut, enter, sees, isIn, links } = await begin('1.2.2', options);
     await signIn('resident');
@@ -120,10 +123,15 @@ describeWith('chromium', 'the portal in Chromium', () => {
     await signOut();
     expect(await links()).toEqual([]);
     await signIn('resident');
+    await press(page, answer('create'));
+    await press(page, `text="${text.goBack}"`);
+    await press(page, answer('link'));
+    await sees(text.linkTitle, { axe: true });
     await enter('resident');
     await isIn('مقيم تجريبي');
     await signOut();
     await signIn('unverified-visitor');
+    await press(page, answer('create'));
     await press(page, submit('/create'));
     await isIn('Sample Tourist');
     expect(await links()).toEqual(['resident', null]);
@@ -142,10 +150,12 @@ describeWith('chromium', 'the portal in Chromium', () => {
     await signIn('resident');
     await sees(text.linkOrCreateTitle);
     expect(await links()).toEqual([]);
+    await press(page, answer('link'));
     await enter('resident-shop');
     await isIn('Sample Shop');
     await signOut();
     await signIn('visitor');
+    await press(page, answer('create'));
     await press(page, submit('/create'));
     await isIn('Sample Visitor');
     expect(await links()).toEqual(['resident-shop', null]);
@@ -168,12 +178,29 @@ describeWith('chromium', 'the portal in Chromium', () => {
     expect(await links()).toEqual([null]);
   });
 
+  it('signs out of UAE PASS someone who left the link page for the password login', async () => {
+    const { page, url, signIn, enter, signOut, isIn } = await begin('1.1.2');
+    await signIn('visitor');
+    // The built-in page has the portal's own colour.
+    expect(await page.evaluate('getComputedStyle(document.querySelector("#submit")).backgroundColor')).toBe(
+      'rgb(11, 93, 59)',
+    );
+    await page.goto(`${url}/login`);
+    await enter('basic');
+    await isIn('Sample Customer');
+    await signOut();
+    await press(page, '.uaepass-button');
+    expect(await page.locator('[name=person]').count()).toBe(5);
+  });
+
   it('keeps its own password login on a page apart from the button', async () => {
     const { page, url, text, enter, signOut, sees, isIn } = await begin('1.2.3', ARABIC_PHONE);
     await page.goto(url);
     await sees(text.signIn, { axe: true });
     expect(await page.locator('input').count()).toBe(0);
     await press(page, `text="${text.usePassword}"`);
+    await enter('', '');
+    await expectErrorSummary(page, text, { username: text.noUsername, password: text.noPassword });
     await enter('taken', 'not the password');
     await sees(text.passwordTitle, { axe: true });
     expect(await page.locator('.uaepass-button').count()).toBe(0);
@@ -181,6 +208,7 @@ describeWith('chromium', 'the portal in Chromium', () => {
     await isIn('جار تجريبي');
     await expectAccessible(page);
     await signOut();
+    expect(await page.getByRole('status').innerText()).toBe(text.signedOut);
     await page.goto(`${url}/account`);
     await sees(text.signIn);
   });

@@ -50,14 +50,17 @@ export function usePortal() {
   });
   afterAll(() => simulator.close());
 
-  return async (id, more) => {
+  return async (id, { store, ...more } = {}) => {
     const { db, ...stored } = await sampleDatabase();
     const server = createServer().listen(0, '127.0.0.1');
     await once(server, 'listening');
     onTestFinished(() => server.close().closeAllConnections());
     const url = `http://localhost:${server.address().port}`;
     const options = { ...simulator.options, baseUrl: url, secret: SECRET, onEvent() {}, ...more };
-    server.on('request', createPortal({ db, useCase: USE_CASES.find((one) => one.id === id), options }));
+    server.on(
+      'request',
+      createPortal({ db, useCase: USE_CASES.find((one) => one.id === id), options, store }),
+    );
 
     const browser = () => visitor(url, { origin: url });
     async function signIn(person, who = browser()) {

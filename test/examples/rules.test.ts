@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { createClient } from '@libsql/client';
+import { MemoryStore } from 'express-session';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { openDatabase } from '../../examples/portal/src/database.js';
 import { SAMPLE_PASSWORD } from '../../examples/portal/src/samples.js';
@@ -68,6 +69,51 @@ describe('unlinking', () => {
     expect(await accountNumber(phone)).toBeUndefined();
   });
 
+  it("signs out of UAE PASS with a store of the portal's own and no Redis, on a second click too", async () => {
+    const { signIn, links } = await startPortal('1.1.1', {
+      store: new (class OwnStore extends MemoryStore {})(),
+    });
+    const browser = await signIn('national');
+    for (const click of [browser.copy(), browser]) {
+      const { status, headers } = await click.post('/account/unlink');
+      expect({ status, location: headers.location }).toEqual({ status: 307, location: '/auth/logout' });
+    }
+    expect({ number: await accountNumber(browser), links: await links() }).toEqual({
+      number: undefined,
+      links: [],
+    });
+  });
+
+  it('has a way back from an account that is created afterwards, in 1.2.1', async () => {
+    const { signIn, browser, links } = await startPortal('1.2.1');
+    await (await signIn('national')).post('/account/unlink');
+    const person = await signIn('national');
+    expect((await person.get(PAGE)).text).toContain('If you have unlinked an account');
+    await person.post(`${PAGE}/create`);
+    expect((await person.get('/account')).text).toContain('href="/account/close"');
+    expect((await person.get('/account/close')).text).toContain('allow automatic linking again');
+    const closed = await person.post('/account/close', { account: await accountNumber(person) });
+    expect({ location: closed.headers.location, links: await links() }).toEqual({
+      location: '/auth/logout',
+      links: [],
+    });
+
+    // Only the account's password turns matching on again.
+    expect((await signIn('national')).landed).toBe(PAGE);
+    const desk = browser();
+    await desk.post('/login', credentials('national'));
+    await desk.post('/account/allow-matching');
+    expect(await accountNumber(await signIn('national'))).toBe('1');
+  });
+
+  it('closes neither an account with a password, nor one that the form was not shown for', async () => {
+    const { signIn, links } = await startPortal('1.2.1');
+    const [matched, created] = [await signIn('national'), await signIn('visitor')];
+    await created.post(`${PAGE}/create`);
+    for (const person of [matched, created]) await person.post('/account/close', { account: '1' });
+    expect(await links()).toEqual(['national', null]);
+  });
+
   it('holds even if the sessions were not ended', async () => {
     const { signIn, db } = await startPortal('1.1.1');
     const browser = await signIn('national');
@@ -90,7 +136,13 @@ describe('the password login', () => {
     async (headers) => {
       const { url, signIn, links } = await startPortal('1.2.3');
       const forged = visitor(url, headers, (await signIn('national')).cookies);
-      for (const path of ['/login', '/logout', '/account/unlink', '/account/allow-matching']) {
+      for (const path of [
+        '/login',
+        '/logout',
+        '/account/unlink',
+        '/account/allow-matching',
+        '/account/close',
+      ]) {
         expect((await forged.post(path, credentials('basic'))).status, path).toBe(403);
       }
       expect(await links()).toEqual(['national']);

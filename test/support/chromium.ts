@@ -95,3 +95,18 @@ export async function expectAccessible(page) {
   expect(passes.length).toBeGreaterThan(10);
   expect(await page.evaluate('document.documentElement.scrollWidth <= innerWidth')).toBe(true);
 }
+
+/** `errors` has each field's id and message. The summary has the focus, and each link moves it to its field. */
+export async function expectErrorSummary(page, text, errors) {
+  await page.locator('.error-summary:focus').waitFor();
+  const summary = page.getByRole('alert');
+  expect({
+    prefix: (await page.title()).split(':')[0],
+    heading: await summary.getByRole('heading').innerText(),
+    links: await summary.getByRole('link').allInnerTexts(),
+  }).toEqual({ prefix: text.errorPrefix, heading: text.errorSummaryTitle, links: Object.values(errors) });
+  for (const [id, message] of Object.entries(errors)) {
+    await summary.getByRole('link', { name: message }).click();
+    await page.locator(`#${id}:focus`).waitFor();
+  }
+}

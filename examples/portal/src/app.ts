@@ -1,12 +1,12 @@
 import { fileURLToPath } from 'node:url';
 import express, { type ErrorRequestHandler, type Express } from 'express';
 import session, { type Store } from 'express-session';
-import { signInButton, uaePass, type UaePassOptions } from 'express-uaepass';
+import { signedOutNotice, signInButton, uaePass, type UaePassOptions } from 'express-uaepass';
 import helmet from 'helmet';
 import { accountOf, accountPage } from './account-page.js';
 import type { Database } from './database.js';
 import { accountsFor } from './linking.js';
-import { MESSAGES } from './messages.js';
+import { CREATE_WARNING, MESSAGES } from './messages.js';
 import { passwordLogin } from './password-login.js';
 import { guideTo } from './samples.js';
 import type { UseCase } from './use-cases.js';
@@ -28,12 +28,18 @@ export function createPortal({ db, useCase, options, store }: PortalSettings): E
     accounts: accountsFor(db, useCase),
     minLevel: useCase.minLevel,
     serviceName: { en: MESSAGES.en.service, ar: MESSAGES.ar.service },
+    stylesheetUrl: '/theme.css',
+    logoUrl: { onBlack: '/logo-on-black.svg', onWhite: '/logo-on-white.svg' },
+    // With no password form on offer, someone who has unlinked would otherwise be led into a second account.
+    messages: useCase.automatic && !useCase.manual ? CREATE_WARNING : {},
     afterSignIn: '/account',
+    signedOutNotice: true,
   });
   const { origin, protocol } = new URL(options.baseUrl);
   const secure = protocol === 'https:';
 
   const app = express().set('view engine', 'ejs').set('views', folder('views'));
+  app.locals.simulated = options.environment === 'simulator';
   app.use(
     helmet({
       contentSecurityPolicy: {
@@ -70,6 +76,7 @@ export function createPortal({ db, useCase, options, store }: PortalSettings): E
   app.get('/', async (req, res) => {
     if (await accountOf(db, req)) return res.redirect('/account');
     res.render('home', {
+      notice: signedOutNotice(req),
       button: signInButton(req, { appearance: 'auto' }),
       guide: guideTo(useCase, MESSAGES[req.uaePass.language]),
     });

@@ -81,6 +81,14 @@ export async function unlink(db: Database, link: { id: number; uuid: string }): 
   return changed.length === 1;
 }
 
+/**
+ * Deletes an account that was made by sign-up, which frees the person to link another. The portal keeps nothing else
+ * under an account. A real service would first move or archive what it keeps.
+ */
+export async function closeAccount(db: Database, id: number): Promise<void> {
+  await db.query('DELETE FROM accounts WHERE id = :id AND password_hash IS NULL', { id });
+}
+
 export async function wasUnlinked(db: Database, id: number): Promise<boolean> {
   return (await db.query('SELECT 1 FROM unlinked WHERE account_id = :id', { id })).length > 0;
 }

@@ -1,12 +1,17 @@
 const en = {
   service: 'Sample Permits',
   otherLanguage: 'العربية',
+  simulated: 'Simulator: the people are fictional, and nothing is sent to UAE PASS.',
   signIn: 'Sign in',
   signInMessage: 'Sign in to see your permits.',
   usePassword: 'Use your username and password instead',
   passwordTitle: 'Sign in with your password',
   username: 'Username',
   password: 'Password',
+  errorPrefix: 'Error',
+  errorSummaryTitle: 'There is a problem',
+  noUsername: 'Enter your username.',
+  noPassword: 'Enter your password.',
   wrong: 'The username or password is not right. Ten wrong tries lock an account for up to 15 minutes.',
   back: 'Go to the home page',
   accountTitle: 'Your account',
@@ -20,7 +25,17 @@ const en = {
   onlyWayIn: 'This account has no password, so it cannot be unlinked.',
   matchingOff: 'You unlinked it, so it will not be linked again automatically.',
   allowMatching: 'Allow automatic linking again',
-  signOut: 'Sign out',
+  closeLink: 'I created this account by mistake',
+  closeTitle: 'Close this account',
+  closeMessage:
+    'This deletes the account and signs you out. Your UAE PASS can then be linked to another account.',
+  backByPassword:
+    'To use an account that you had before, sign in with UAE PASS again, and enter the username and password of that account.',
+  backByMatching:
+    'To use an account that you unlinked, sign in with its password and allow automatic linking again. Then sign out, and sign in with UAE PASS.',
+  backBySignUp: 'If you sign in with UAE PASS again, you can create a new account.',
+  close: 'Close the account and sign out',
+  keep: 'Keep this account',
   problemTitle: 'That did not work',
   problemMessage: 'We could not complete your request. Start again from the home page.',
   guide: {
@@ -60,12 +75,17 @@ export type Text = typeof en;
 const ar: Text = {
   service: 'التصاريح التجريبية',
   otherLanguage: 'English',
+  simulated: 'هذه محاكاة: الأشخاص وهميون، ولا تُرسل أي بيانات إلى الهوية الرقمية.',
   signIn: 'تسجيل الدخول',
   signInMessage: 'سجّل الدخول للاطلاع على تصاريحك.',
-  usePassword: 'استخدم اسم المستخدم وكلمة المرور بدلاً من ذلك',
+  usePassword: 'الدخول باسم المستخدم وكلمة المرور',
   passwordTitle: 'تسجيل الدخول بكلمة المرور',
   username: 'اسم المستخدم',
   password: 'كلمة المرور',
+  errorPrefix: 'خطأ',
+  errorSummaryTitle: 'يُرجى مراجعة ما يلي',
+  noUsername: 'أدخل اسم المستخدم.',
+  noPassword: 'أدخل كلمة المرور.',
   wrong: 'اسم المستخدم أو كلمة المرور غير صحيحة. بعد عشر محاولات خاطئة يُقفل الحساب مدة تصل إلى 15 دقيقة.',
   back: 'الانتقال إلى الصفحة الرئيسية',
   accountTitle: 'حسابك',
@@ -74,14 +94,24 @@ const ar: Text = {
   uaePass: 'الهوية الرقمية',
   linked: 'هويتك الرقمية مرتبطة بهذا الحساب.',
   notLinked: 'لا توجد هوية رقمية مرتبطة بهذا الحساب.',
-  unlinkMessage: 'يُنهي إلغاء الربط كل جلسة فُتحت بالهوية الرقمية. ستبقى كلمة مرورك صالحة.',
+  unlinkMessage:
+    'عند إلغاء الربط تنتهي جميع الجلسات المفتوحة بالهوية الرقمية، ويبقى بإمكانك الدخول بكلمة المرور.',
   unlink: 'إلغاء ربط الهوية الرقمية',
   onlyWayIn: 'ليس لهذا الحساب كلمة مرور، لذلك لا يمكن إلغاء ربطه.',
   matchingOff: 'ألغيت الربط، لذلك لن يُعاد تلقائياً.',
   allowMatching: 'السماح بالربط التلقائي من جديد',
-  signOut: 'تسجيل الخروج',
-  problemTitle: 'لم تنجح العملية',
-  problemMessage: 'تعذّر إتمام طلبك. ابدأ من جديد من الصفحة الرئيسية.',
+  closeLink: 'أنشأت هذا الحساب بالخطأ',
+  closeTitle: 'إغلاق هذا الحساب',
+  closeMessage: 'سيُحذف الحساب ويتم تسجيل خروجك. يمكنك بعد ذلك ربط هويتك الرقمية بحساب آخر.',
+  backByPassword:
+    'للعودة إلى حسابك السابق، سجّل الدخول بالهوية الرقمية من جديد، ثم أدخل اسم المستخدم وكلمة المرور لذلك الحساب.',
+  backByMatching:
+    'للعودة إلى حساب ألغيت ربطه، ادخل إليه بكلمة المرور واسمح بالربط التلقائي من جديد. ثم سجّل الخروج، وسجّل الدخول بالهوية الرقمية.',
+  backBySignUp: 'يمكنك إنشاء حساب جديد عند تسجيل الدخول بالهوية الرقمية مرة أخرى.',
+  close: 'إغلاق الحساب وتسجيل الخروج',
+  keep: 'الاحتفاظ بالحساب',
+  problemTitle: 'تعذّر إتمام العملية',
+  problemMessage: 'يُرجى البدء من جديد من الصفحة الرئيسية.',
   guide: {
     title: 'جرّب حالة الاستخدام',
     peopleMessage: 'يعرض المحاكي هؤلاء الأشخاص الوهميين. بعد الربط يدخل كل منهم مباشرة.',
@@ -113,3 +143,15 @@ const ar: Text = {
 };
 
 export const MESSAGES = { en, ar };
+
+/** Replaces one of the middleware's strings. */
+export const CREATE_WARNING = {
+  en: {
+    createMessage:
+      'This creates a new account with {service}. If you have unlinked an account and want it back, cancel, sign in with its password and allow automatic linking again.',
+  },
+  ar: {
+    createMessage:
+      'سيُنشأ لك حساب جديد لدى {service}. إذا أردت العودة إلى حساب ألغيت ربطه، فاختر الإلغاء، ثم ادخل إليه بكلمة المرور واسمح بالربط التلقائي من جديد.',
+  },
+};
