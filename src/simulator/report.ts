@@ -1,7 +1,7 @@
 import { z } from 'zod';
 
 /** Raise it with any change to the keys below, and go on reading the older ones. */
-export const REPORT_VERSION = 1;
+const REPORT_VERSION = 1;
 
 /** Neither has room for a token, an Emirates ID, a mobile number or an email address. */
 export const ERROR_NAME = /^[A-Za-z_ .-]{1,40}$/;
@@ -10,6 +10,11 @@ export const CLAIM_NAME = /^(?!(.*\d){3})[A-Za-z][\w:./-]{0,63}$/;
 const CLAIM_TYPES = ['string', 'number', 'boolean', 'array', 'object', 'null'] as const;
 export type ClaimType = (typeof CLAIM_TYPES)[number];
 
+export function claimTypeOf(value: unknown): ClaimType {
+  if (value === null) return 'null';
+  return Array.isArray(value) ? 'array' : (typeof value as ClaimType);
+}
+
 const yesOrNo = z.boolean().nullable();
 const error = z.string().regex(ERROR_NAME);
 const tokenRequests = z.strictObject({ multipart: yesOrNo, 'multipart-body': yesOrNo, form: yesOrNo });
@@ -17,7 +22,7 @@ const tokenRequests = z.strictObject({ multipart: yesOrNo, 'multipart-body': yes
 const answers = z.strictObject({
   tokenRequests,
   pkceAccepted: yesOrNo,
-  /** A wrong verifier is refused. */
+  /** A wrong or missing verifier is refused. */
   pkceEnforced: yesOrNo,
   codeSingleUse: yesOrNo,
   /** The reply to a code that is past its 10 seconds. 200 means that it was taken. */
@@ -59,6 +64,17 @@ export type LiveReport = z.infer<typeof report>;
 
 /** A whole report, or some of its answers. */
 export type Like = z.infer<typeof switches>;
+
+/** Today's report, with nothing answered yet. */
+export function emptyReport(environment: LiveReport['environment']): LiveReport {
+  return report.parse({
+    version: REPORT_VERSION,
+    environment,
+    date: new Date().toISOString().slice(0, 10),
+    ...Object.fromEntries(Object.keys(answers.shape).map((key) => [key, null])),
+    tokenRequests: { multipart: null, 'multipart-body': null, form: null },
+  });
+}
 
 /** Whatever has a version must be a whole report. Throws a `TypeError` that gives the reason. */
 export function readLike(like: unknown): Like {

@@ -32,7 +32,7 @@ export const OTHER_ANSWERS = [
   ['PKCE is not enforced', { pkceEnforced: false }],
   ['a code works twice', { codeSingleUse: false }],
   ['a late code is taken', { lateCode: { status: 200 } }],
-  ['a late code gets a bare 401', { lateCode: { status: 401 } }],
+  ['a late code gets another error', { lateCode: { status: 400, error: 'code_expired' } }],
   ['the code is checked before the client', { clientCheckedFirst: false }],
   ['the visitor scopes are left out', { scopes: scopes(false) }],
   [

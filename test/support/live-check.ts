@@ -1,6 +1,6 @@
 import { onTestFinished } from 'vitest';
 import { startLiveCheck } from '../../src/cli/doctor/live/live-check.js';
-import { tableOf } from '../../src/cli/doctor/live/table.js';
+import { summaryOf } from '../../src/cli/doctor/live/findings.js';
 import { headingOf } from './apps.js';
 import { travel } from './clock.js';
 import { testSimulator } from './simulator.js';
@@ -13,9 +13,9 @@ export const linkOn = ({ text }, choice) =>
 
 /** The live check in this process. It moves the clock instead of waiting for a code to grow old. */
 export async function startCheck(env, options) {
-  const check = await startLiveCheck({ PORT: '0', ...env }, { wait: async (ms) => travel(ms), ...options });
-  onTestFinished(() => check.close());
-  return check;
+  const live = await startLiveCheck({ PORT: '0', ...env }, { wait: async (ms) => travel(ms), ...options });
+  onTestFinished(() => live.close());
+  return { ...live, report: live.check.report };
 }
 
 /** What the person does on the simulator's own page. */
@@ -25,8 +25,8 @@ const atSimulator = (person) => (step) =>
   };
 
 /**
- * Plays the person, from the link to the last page or to the step called `until`. `choices` holds, by a step's
- * heading, 'skip' or the form to send. `answer(step, page, url)` gives the form for any other page of the provider's.
+ * Plays the tester, from the link to the last page or to the step called `until`. `choices` holds, by a step's
+ * heading, 'skip', 'no' or the form to send. `answer(step, page, url)` gives the form for any other page of the provider's.
  */
 export async function follow(
   link,
@@ -52,7 +52,7 @@ export async function follow(
       pages.push(response);
       step = headingOf(response);
       if (step === LAST_PAGE || step === until) return { pages, asked, browser: browserAt(link) };
-      url = new URL(linkOn(response, choices[step] === 'skip' ? 'skip' : 'go'), link).href;
+      url = new URL(linkOn(response, typeof choices[step] === 'string' ? choices[step] : 'go'), link).href;
     }
   }
   throw new Error('The check did not end.');
@@ -62,7 +62,7 @@ export async function follow(
 export async function checkSimulator({ like, env, prepare, ...person } = {}) {
   const simulator = await testSimulator({ like });
   prepare?.(simulator);
-  const check = await startCheck({ UAEPASS_URL: simulator.url, UAEPASS_BEARER_CLIENT_IDS: 'mobile', ...env });
-  const journey = await follow(check.link, person);
-  return { ...journey, check, simulator, report: check.run.report, table: tableOf(check.run) };
+  const live = await startCheck({ UAEPASS_URL: simulator.url, UAEPASS_BEARER_CLIENT_IDS: 'mobile', ...env });
+  const journey = await follow(live.link, person);
+  return { ...journey, ...live, simulator, table: summaryOf(live.check), failures: [...live.check.failures] };
 }

@@ -1,5 +1,5 @@
 import { PEOPLE, type SimulatorPerson } from '../people.js';
-import type { ClaimType } from '../report.js';
+import { type ClaimType, claimTypeOf } from '../report.js';
 
 const AS: Record<ClaimType, (value: unknown) => unknown> = {
   string: String,
@@ -22,6 +22,15 @@ export function claimsLike(types: Record<string, ClaimType>, person: SimulatorPe
       return own === undefined && usual ? [] : [[name, AS[type](own ?? 'simulated')]];
     }),
   );
+}
+
+/** Whether a report's claims are like the simulator's: none is new, and none that everyone here has is absent. */
+export function hasUsualClaims(types: Record<string, ClaimType>): boolean {
+  const people: SimulatorPerson[] = Object.values(PEOPLE);
+  const isKnown = ([name, type]: [string, ClaimType]): boolean =>
+    people.some((person) => Object.hasOwn(person, name) && claimTypeOf(person[name]) === type);
+  const common = Object.keys(PEOPLE.national).filter((name) => people.every((person) => name in person));
+  return Object.entries(types).every(isKnown) && common.every((name) => name in types);
 }
 
 /** UAE PASS spells some names in two cases. */

@@ -1,88 +1,53 @@
 import { type JsonObject, parseJsonObject } from '../../../base/json-object.js';
-import {
-  createOutbound,
-  type Outbound,
-  OutboundError,
-  type OutboundRequest,
-} from '../../../base/outbound.js';
-import type { Runtime } from '../../../middleware/setup/runtime.js';
+import { createOutbound, OutboundError, type OutboundRequest } from '../../../base/outbound.js';
+import type { Settings } from '../../../middleware/setup/settings.js';
 import type { TokenRequest } from '../../../protocol/options.js';
 import { styleTokenRequest } from '../../../protocol/token-request.js';
 import { CLAIM_NAME, ERROR_NAME } from '../../../simulator/report.js';
 
-/** Anything shorter is in too many innocent words to be looked for. */
-const SHORTEST_PRIVATE = 4;
-const HEADERS = { accept: 'application/json' };
-
-export interface Credentials {
-  id: string;
-  secret: string;
-}
-
-export interface Answer {
-  /** 0 when no reply came. */
+export interface Reply {
+  /** Only an OAuth error in JSON is a refusal. A bare 401, a firewall's page or an outage is no answer. */
+  result: 'ok' | 'refused' | 'client-refused' | 'no-answer';
   status: number;
   body: JsonObject;
-  /** Safe to publish. */
-  error: string | undefined;
-  /** The status and error, or why no reply came. Safe to publish. */
+  /** This and `summary` are safe to publish. */
+  error?: string;
   summary: string;
 }
 
-/** A verdict on the request, rather than an outage or a limit. */
-export function isRefusal({ status }: Answer): boolean {
-  return status >= 400 && status < 500 && status !== 408 && status !== 429;
-}
-
-export function blamesClient({ status, error = '' }: Answer): boolean {
-  return status === 401 || /client|basic_header/i.test(error);
-}
-
-/**
- * Calls UAE PASS as the product does, but gives the reply as it came, which the product's client tidies away.
- * It sees every secret and claim, so it also decides which of UAE PASS's words may be published.
- */
+/** Calls UAE PASS as the product does, but keeps the replies that the product's client would turn into errors. */
 export class Calls {
-  readonly #runtime: Runtime;
-  readonly #outbound: Outbound;
-  readonly #secrets: unknown[] = [];
-  readonly #personal: unknown[] = [];
+  readonly #outbound;
+  readonly #secrets: unknown[];
+  readonly #claimValues: unknown[] = [];
 
-  constructor(runtime: Runtime) {
-    this.#runtime = runtime;
-    this.#outbound = createOutbound(runtime.settings);
-    this.#secrets.push(runtime.settings.clientSecret, runtime.settings.faceClientSecret);
+  constructor(readonly settings: Settings) {
+    this.#outbound = createOutbound(settings);
+    this.#secrets = [settings.clientSecret, settings.faceClientSecret];
   }
 
-  async token(
-    client: Credentials,
-    { style, code, verifier }: { style: TokenRequest; code: string; verifier: string | undefined },
-  ): Promise<Answer> {
-    this.#secrets.push(code);
-    const request = post(client, {
-      grant_type: 'authorization_code',
-      redirect_uri: this.#runtime.redirectUri.href,
-      code,
-      ...(verifier && { code_verifier: verifier }),
-    });
-    const answer = await this.#send(...styleTokenRequest(style, this.#urlOf('token'), request));
-    this.#secrets.push(answer.body.access_token);
-    return answer;
+  async token(style: TokenRequest, fields: Record<string, string>, client = {}): Promise<Reply> {
+    this.#secrets.push(fields.code);
+    const request = this.#form({ grant_type: 'authorization_code', ...fields }, client);
+    const reply = await this.#send(...styleTokenRequest(style, 'token', request));
+    this.#secrets.push(reply.body.access_token);
+    return reply.result === 'ok' && !reply.body.access_token ? { ...reply, result: 'no-answer' } : reply;
   }
 
-  async userInfo(token: string): Promise<Answer> {
-    const headers = { ...HEADERS, authorization: `Bearer ${token}` };
-    const answer = await this.#send(this.#urlOf('userinfo'), { method: 'GET', headers });
-    if (answer.status === 200) this.#personal.push(...Object.values(answer.body).flat());
-    return answer;
+  async userInfo(token: unknown): Promise<Reply> {
+    const headers = { authorization: `Bearer ${String(token)}` };
+    const reply = await this.#send('userinfo', { method: 'GET', headers });
+    if (reply.result === 'ok') this.#claimValues.push(...Object.values(reply.body).flat());
+    return reply;
   }
 
-  introspect(client: Credentials, token: string): Promise<Answer> {
-    return this.#send(this.#urlOf('introspect'), post(client, { token }));
+  introspect(token: unknown): Promise<Reply> {
+    return this.#send('introspect', this.#form({ token: String(token) }));
   }
 
+  /** The provider's words are published only if they quote no secret and no claim that we have seen. */
   errorName(error: string): string {
-    const safe = ERROR_NAME.test(error) && !quotes(error, [...this.#secrets, ...this.#personal]);
+    const safe = ERROR_NAME.test(error) && !quotes(error, [...this.#secrets, ...this.#claimValues]);
     return safe ? error : 'unreadable';
   }
 
@@ -90,34 +55,39 @@ export class Calls {
     return CLAIM_NAME.test(name) && !quotes(name, this.#secrets);
   }
 
-  #urlOf(endpoint: string): string {
-    return `${this.#runtime.settings.providerUrl}/idshub/${endpoint}`;
+  #form(fields: Record<string, string>, client = {}): OutboundRequest {
+    const { clientId, clientSecret } = { ...this.settings, ...client };
+    const authorization = `Basic ${Buffer.from(`${clientId}:${clientSecret}`).toString('base64')}`;
+    const headers = { authorization, 'content-type': 'application/x-www-form-urlencoded;charset=UTF-8' };
+    return { method: 'POST', headers, body: new URLSearchParams(fields).toString() };
   }
 
-  async #send(url: string, request: OutboundRequest): Promise<Answer> {
+  async #send(endpoint: string, request: OutboundRequest): Promise<Reply> {
+    const url = `${this.settings.providerUrl}/idshub/${endpoint}`;
+    const headers = { ...request.headers, accept: 'application/json' };
     try {
-      const { status, text } = await this.#outbound.send(url, request);
+      const { status, text } = await this.#outbound.send(url, { ...request, headers });
       const body = parseJsonObject(text) ?? {};
-      const error = typeof body.error === 'string' ? this.errorName(body.error) : undefined;
-      return { status, body, error, summary: `${status} ${error ?? ''}`.trim() };
+      const error = body.error && typeof body.error === 'string' ? this.errorName(body.error) : undefined;
+      const summary = `${status} ${error ?? ''}`.trim();
+      return { result: resultOf(status, body, error), status, body, error, summary };
     } catch (error) {
       if (!(error instanceof OutboundError)) throw error;
-      return { status: 0, body: {}, error: undefined, summary: error.message };
+      return { result: 'no-answer', status: 0, body: {}, summary: error.message };
     }
   }
 }
 
-function post({ id, secret }: Credentials, fields: Record<string, string>): OutboundRequest {
-  const authorization = `Basic ${Buffer.from(`${id}:${secret}`).toString('base64')}`;
-  return {
-    method: 'POST',
-    headers: { ...HEADERS, authorization, 'content-type': 'application/x-www-form-urlencoded;charset=UTF-8' },
-    body: new URLSearchParams(fields).toString(),
-  };
+function resultOf(status: number, body: JsonObject, error: string | undefined): Reply['result'] {
+  if (!error) return status === 200 && Object.keys(body).length > 0 ? 'ok' : 'no-answer';
+  if (![400, 401, 403].includes(status) || /server_error|unavailable|slow_down/.test(error))
+    return 'no-answer';
+  if (/^(invalid_client|unauthorized_client|invalid_basic_header)/i.test(error)) return 'client-refused';
+  // UAE PASS has error names of its own for 400. With 401 or 403, an unknown name may be a firewall's.
+  return status === 400 || /^(invalid_|unsupported_|access_denied)/.test(error) ? 'refused' : 'no-answer';
 }
 
+/** A value of under four characters is in too many innocent words to be looked for. */
 function quotes(text: string, values: readonly unknown[]): boolean {
-  return values.some(
-    (value) => typeof value === 'string' && value.length >= SHORTEST_PRIVATE && text.includes(value.trim()),
-  );
+  return values.some((one) => typeof one === 'string' && one.length >= 4 && text.includes(one.trim()));
 }

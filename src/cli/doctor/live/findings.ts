@@ -1,123 +1,98 @@
 import { TOKEN_REQUESTS } from '../../../protocol/options.js';
 import { callbackError } from '../../../protocol/replies.js';
-import { type Behaviour, behaviourLike } from '../../../simulator/uae-pass/behaviour.js';
+import { hasUsualClaims } from '../../../simulator/uae-pass/claims.js';
 import { generalScopeSetting } from '../scope-setting.js';
-import { claimsFinding } from './claims.js';
-import type { Finding, Run } from './run.js';
+import type { Check } from './check.js';
 
-type YesOrNoKey = { [Key in keyof Behaviour]: Behaviour[Key] extends boolean ? Key : never }[keyof Behaviour];
+/** What was seen, what the simulator does if that is not "yes", and the setting to change. */
+type Row = [
+  question: string,
+  seen: boolean | string | null | undefined,
+  usual?: string,
+  setting?: string | false,
+];
 
-const NO_SETTING = 'No setting mends this: please send us the report.';
-
-export function findingsOf(run: Run): Finding[] {
-  const { report, runtime } = run;
-  const { tokenRequest, pkce } = runtime.settings;
-  const simulator = behaviourLike();
-  const working = TOKEN_REQUESTS.find((style) => report.tokenRequests[style]);
-  const afterSignOut = new URL(runtime.logoutUrl).searchParams.get('redirect_uri') ?? '';
-  const yesOrNo = (question: string, answer: boolean | null, usual: boolean, ifNo?: string): Finding => ({
-    question,
-    seen: answer === null ? null : answer ? 'yes' : 'no',
-    usual: answer === usual,
-    note: answer === false && ifNo,
-  });
-  const ask = (key: YesOrNoKey, question: string, ifNo?: string): Finding =>
-    yesOrNo(question, report[key], simulator[key], ifNo);
-
+function rowsOf({ report, variant, faceScanned, asksAfterSignOut, runtime: { settings } }: Check): Row[] {
+  const { tokenRequests, lateCode, cancel, claims, scopeRefused } = report;
+  const granted = Object.values(report.scopes ?? [null]);
+  const scopes = granted.includes(false)
+    ? `no, ${scopeRefused ? 'refused' : 'left out'}`
+    : granted.every(Boolean) || null;
+  const style = !tokenRequests[settings.tokenRequest] && variant?.style;
+  const pkce = report.pkceAccepted !== settings.pkce && `UAEPASS_PKCE=${String(!settings.pkce)}`;
   return [
-    ...TOKEN_REQUESTS.map((style) => ({
-      ...yesOrNo(
-        `Takes a ${style} token request`,
-        report.tokenRequests[style],
-        simulator.tokenRequests[style],
-      ),
-      setting: style === working && !report.tokenRequests[tokenRequest] && `UAEPASS_TOKEN_REQUEST=${style}`,
-    })),
-    {
-      ...ask('pkceAccepted', 'Accepts PKCE'),
-      setting: report.pkceAccepted !== pkce && `UAEPASS_PKCE=${String(!pkce)}`,
-    },
-    ask(
-      'pkceEnforced',
-      'Enforces PKCE',
-      'PKCE is not enforced, so it does not protect a stolen code. Leaving it on does no harm.',
-    ),
-    ask(
-      'codeSingleUse',
-      'Takes a code only once',
-      'A code works twice. Keep callback URLs out of every log, and tell UAE PASS.',
-    ),
-    lateCode(run),
-    ask(
-      'clientCheckedFirst',
-      'Checks the client before the code',
-      'Plain doctor will call a wrong secret right. Only a sign-in proves one.',
-    ),
-    scopes(run),
-    claimsFinding(run),
-    cancel(run),
-    ask(
-      'logoutReturns',
-      'Comes back after sign-out',
-      `Ask UAE PASS to register ${afterSignOut} for sign-out. People are signed out of your app even so.`,
-    ),
-    ask(
-      'introspection',
-      'Introspects a token',
-      'Ask UAE PASS to enable token validation for this client. Until then requireBearer() lets nobody in.',
-    ),
-    ask(
-      'faceSameUuid',
+    ...TOKEN_REQUESTS.map((one): Row => [
+      `Takes a ${one} token request`,
+      tokenRequests[one],
+      'yes',
+      one === style && `UAEPASS_TOKEN_REQUEST=${one}`,
+    ]),
+    ['Accepts PKCE', report.pkceAccepted, 'yes', pkce],
+    ['Enforces PKCE', report.pkceEnforced],
+    ['Takes a code only once', report.codeSingleUse],
+    [
+      'A late code gets',
+      lateCode && `${lateCode.status} ${lateCode.error ?? 'and a token'}`,
+      '400 invalid_grant',
+    ],
+    ['Checks the client before the code', report.clientCheckedFirst],
+    ['Grants every scope asked for', scopes, 'yes', !!scopeRefused && generalScopeSetting(settings)],
+    ['Sends the usual claims', claims && hasUsualClaims(claims)],
+    [
+      'A cancel sends',
+      cancel && `${cancel.error}, ${cancel.state ? 'with' : 'no'} state`,
+      'access_denied, with state',
+    ],
+    ['Comes back after sign-out', report.logoutReturns],
+    ['Asks again after sign-out', asksAfterSignOut],
+    ['Introspects a token', report.introspection],
+    ['Scans the face, as you saw it', faceScanned],
+    [
       'Same uuid under the face client',
-      'Set UAEPASS_FACE_MATCH=emirates-id and note that visitors, who have none, then cannot confirm by face.',
-    ),
+      report.faceSameUuid,
+      'yes',
+      !report.faceSameUuid && 'UAEPASS_FACE_MATCH=emirates-id',
+    ],
   ];
 }
 
-function lateCode({ report: { lateCode } }: Run): Finding {
-  const usual = behaviourLike().lateCode;
-  return {
-    question: 'A late code gets',
-    seen:
-      lateCode && (lateCode.status === 200 ? 'a token' : `${lateCode.status} ${lateCode.error ?? ''}`.trim()),
-    usual: lateCode?.status === usual.status && lateCode.error === usual.error,
-    note:
-      lateCode?.status !== 200 &&
-      lateCode?.error !== usual.error &&
-      'A late code will be logged as a fault in your settings. The person can try again.',
-  };
+export function tableOf(check: Check): string {
+  const rows = rowsOf(check).map(([question, seen, usual = 'yes', setting]) => {
+    if (seen === null || seen === undefined) return [question, 'not answered'];
+    const text = seen === true ? 'yes' : seen || 'no';
+    return [question, text, text === usual ? 'same' : 'differs', setting || ''];
+  });
+  rows.unshift(['Question', 'Seen', 'Simulator', 'Setting']);
+  const pad = (cell: string, at: number): string =>
+    cell.padEnd(Math.max(...rows.map((row) => row[at]?.length ?? 0)));
+  return rows.map((row) => row.map(pad).join('  ').trimEnd()).join('\n');
 }
 
-function scopes({ report, runtime }: Run): Finding {
-  const all = Object.entries(report.scopes ?? {});
-  const named = (granted: boolean): string[] =>
-    all.filter(([, one]) => one === granted).map(([name]) => name);
-  const withheld = named(false);
-  const unanswered = withheld.length === 0 && named(true).length < Math.max(all.length, 1);
-  return {
-    question: 'Grants every scope asked for',
-    seen: unanswered
-      ? null
-      : withheld.length === 0
-        ? 'yes'
-        : report.scopeRefused
-          ? 'no, refused'
-          : 'no, left out',
-    usual: withheld.length === 0,
-    setting: !!report.scopeRefused && generalScopeSetting(runtime.settings),
-    note:
-      withheld.length > 0 &&
-      `Not granted: ${withheld.join(' ')}. If you need them, ask UAE PASS to approve them.`,
-  };
+export function notesOf({ report, notes, refusals }: Check): string[] {
+  const { cancel, claims, lateCode } = report;
+  const withheld = Object.keys(report.scopes ?? {})
+    .filter((scope) => report.scopes?.[scope] === false)
+    .join(' ');
+  const types = Object.entries(claims ?? {}).map(([name, type]) => `${name} (${type})`);
+  return [
+    report.pkceEnforced === false && 'PKCE does not protect a stolen code here. Leaving it on does no harm.',
+    report.codeSingleUse === false && 'A code works twice. Keep callback URLs out of every log.',
+    lateCode?.error && lateCode.error !== 'invalid_grant' && 'A late code will be logged as a wrong setting.',
+    report.clientCheckedFirst === false && 'Without --live, doctor will call a wrong secret right.',
+    withheld && `${report.scopeRefused ? 'One or more of these was refused' : 'Not granted'}: ${withheld}.`,
+    cancel &&
+      callbackError(cancel.error).code !== 'cancelled' &&
+      'A cancel will show the page for a failure.',
+    report.logoutReturns === false && 'Ask UAE PASS to register the sign-out URL that doctor prints.',
+    report.introspection === false && 'Ask UAE PASS to enable token validation. requireBearer() needs it.',
+    report.faceSameUuid === false && 'With that face setting, visitors cannot confirm by face.',
+    claims && `Claims: ${types.join(', ')}.`,
+    ...notes,
+    refusals.length > 0 && 'Some refusals do not count, because no correct request worked after them.',
+  ].filter((note): note is string => !!note);
 }
 
-function cancel({ report: { cancel } }: Run): Finding {
-  const usual = behaviourLike().cancel;
-  const known = !cancel || callbackError(cancel.error).code === 'cancelled';
-  return {
-    question: 'A cancel sends',
-    seen: cancel && `${cancel.error}, ${cancel.state ? 'with' : 'no'} state`,
-    usual: cancel?.error === usual.error && cancel.state === usual.state,
-    note: !known && `A person who cancels will see the page for a failure. ${NO_SETTING}`,
-  };
+export function summaryOf(check: Check): string {
+  const notes = notesOf(check).map((note) => `- ${note}`);
+  return [tableOf(check), '', ...notes, ...[...check.failures].map((text) => `\nFAIL  ${text}`)].join('\n');
 }

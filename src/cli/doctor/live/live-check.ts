@@ -6,28 +6,30 @@ import { failureCode } from '../../../base/failure-code.js';
 import { createRuntime } from '../../../middleware/setup/runtime.js';
 import { readSettings } from '../../../middleware/setup/settings.js';
 import { ORIGINS } from '../../../protocol/environments.js';
+import { emptyReport } from '../../../simulator/report.js';
 import { Failure, listenFailure } from '../../failure.js';
 import { withSimulator } from '../../settings/built-in-simulator.js';
 import { readConfig } from '../../settings/config.js';
 import type { Env } from '../../settings/variables.js';
-import { createGuide } from './routes.js';
-import { createRun, type Run } from './run.js';
+import { Browser } from './browser.js';
+import { Calls } from './calls.js';
+import type { Check } from './check.js';
+import { runSteps } from './steps.js';
 
 const PATIENCE_MS = 10 * 60_000;
 
 export interface LiveCheck {
   link: string;
-  /** Its report is sound at any moment. */
-  run: Run;
+  check: Check;
   /** Resolves after the last step, or when one step has taken too long. */
-  ended: Promise<void>;
+  ended: Promise<unknown>;
   close(): Promise<void>;
 }
 
 /** Listens where `serve` would. Nothing is sent to UAE PASS until someone opens the link. */
 export async function startLiveCheck(
   variables: Env,
-  { wait = delay, patienceMs = PATIENCE_MS }: { wait?: Run['wait']; patienceMs?: number } = {},
+  { wait = delay, patienceMs = PATIENCE_MS }: { wait?: Check['wait']; patienceMs?: number } = {},
 ): Promise<LiveCheck> {
   // First, so that nobody mends other settings only to be refused then.
   refuseProduction(variables.UAEPASS_ENV, variables.UAEPASS_URL);
@@ -39,40 +41,41 @@ export async function startLiveCheck(
     throw listenFailure(error, `${host}:${port}`, 'PORT and HOST');
   });
 
-  const { auth, bearerClientIds } = readConfig({
-    ...env,
-    PORT: String((server.address() as AddressInfo).port),
+  const PORT = String((server.address() as AddressInfo).port);
+  const { auth, bearerClientIds } = readConfig({ ...env, PORT });
+  // It keeps no session, so it needs no shared store.
+  const settings = readSettings({
+    ...auth,
+    redisUrl: undefined,
+    redisOptions: undefined,
+    postgres: undefined,
   });
-  // It stores nothing, so it needs no Redis.
-  const runtime = createRuntime(readSettings({ ...auth, redisUrl: undefined }));
-  const run = createRun(runtime, { introspect: !!bearerClientIds, wait });
-
-  let end: (why?: string) => void;
-  const ended = new Promise<void>((resolve) => {
-    end = (why) => {
-      if (why) run.notes.add(why);
-      resolve();
-    };
-  });
-  const patience = setTimeout(
-    () => end('A step was left waiting for too long, so the check ended.'),
-    patienceMs,
-  );
-  const guide = createGuide(run, { onMove: () => patience.refresh(), onEnd: () => end() });
-  server.on('request', (req, res) => {
-    guide.handle(req, res).catch((error: unknown) => {
-      res.destroy();
-      end(`The check broke off (${failureCode(error)}).`);
-    });
-  });
+  const check: Check = {
+    runtime: createRuntime(settings),
+    calls: new Calls(settings),
+    introspect: !!bearerClientIds,
+    wait,
+    report: emptyReport(settings.environment === 'staging' ? 'staging' : 'simulator'),
+    notes: new Set(),
+    failures: new Set(),
+    refusals: [],
+  };
+  let patience: NodeJS.Timeout;
+  const browser = new Browser(server, check, () => patience.refresh());
+  const ended = Promise.race([
+    runSteps(browser).catch((error: unknown) => check.failures.add(`It broke off (${failureCode(error)}).`)),
+    new Promise((resolve) => (patience = setTimeout(resolve, patienceMs))).then(() =>
+      check.notes.add('A step was left waiting for too long, so the check ended.'),
+    ),
+  ]);
 
   async function close(): Promise<void> {
     clearTimeout(patience);
     server.close().closeAllConnections();
-    runtime.sessions.store.close();
+    check.runtime.sessions.store.close();
     await simulator?.close();
   }
-  return { link: guide.link, run, ended, close };
+  return { link: browser.link, check, ended, close };
 }
 
 function refuseProduction(environment = '', providerUrl = ''): void {

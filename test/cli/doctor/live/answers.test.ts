@@ -17,7 +17,7 @@ const onTokenRequests = (numbers, handler) => (simulator) =>
   );
 
 describe('against the simulator', () => {
-  it('answers every question with one approval, one face check, one cancel and 11 calls', async () => {
+  it('answers every question with one approval, one face check, one cancel and 14 calls', async () => {
     const { report, table, asked, simulator } = await checkSimulator();
     expect(report).toEqual({
       ...USUAL,
@@ -30,7 +30,7 @@ describe('against the simulator', () => {
       },
     });
     expect(asked).toEqual(['Sign in', 'Confirm with your face', 'Cancel a sign-in']);
-    expect(callsTo(simulator)).toEqual([8, 2, 1]);
+    expect(callsTo(simulator)).toEqual([11, 2, 1]);
     expect(table).not.toMatch(/differs|not answered|UAEPASS_/);
   });
 
@@ -63,7 +63,7 @@ describe('against the simulator', () => {
     const like = Object.assign({}, ...needy.map(([, switches]) => switches));
     const { report, table, pages } = await checkSimulator({ like });
     expect(report).toEqual({ ...report, ...USUAL, ...like });
-    expect(pages[1].text).toMatch(/step 1 of 7, round 2[^]*invalid_scope/);
+    expect(pages[1].text).toMatch(/Step 1 of 9[^]*invalid_scope/);
     expect(table.match(/UAEPASS_\w+/g)).toEqual([
       'UAEPASS_TOKEN_REQUEST',
       'UAEPASS_PKCE',
@@ -109,10 +109,12 @@ describe('it never guesses', () => {
     ['Confirm with your face', { outcome: 'failed' }, ['faceSameUuid']],
     ['Confirm with your face', { outcome: 'mismatch' }, ['faceSameUuid']],
     ['Sign out', 'skip', ['cancel', 'logoutReturns']],
-    ['Cancel a sign-in', { person: 'national' }, ['cancel']],
+    ['Was your face scanned?', 'skip', ['faceSameUuid']],
+    ['Send a correct request', 'skip', ['pkceEnforced', 'lateCode', 'clientCheckedFirst']],
+    ['Send a wrong secret', 'skip', ['clientCheckedFirst']],
   ])('"%s" met with %j leaves %j not answered', async (step, choice, keys) => {
-    const { report, table } = await checkSimulator({ choices: { [step]: choice } });
-    expect([unanswered(report), table.match(/not answered/g).length]).toEqual([keys, keys.length]);
+    const { report, failures } = await checkSimulator({ choices: { [step]: choice } });
+    expect({ unanswered: unanswered(report), failures }).toEqual({ unanswered: keys, failures: [] });
   });
 
   it('leaves the other styles open when their step is skipped', async () => {
@@ -124,11 +126,11 @@ describe('it never guesses', () => {
     const { report, simulator, pages } = await checkSimulator({
       env: { UAEPASS_BEARER_CLIENT_IDS: '', UAEPASS_CLIENT_ID: 'sandbox_stage' },
     });
-    expect([unanswered(report), callsTo(simulator)]).toEqual([
-      ['introspection', 'faceSameUuid'],
-      [7, 1, 0],
-    ]);
-    expect(pages[0].text).toContain('step 1 of 6');
+    expect({ unanswered: unanswered(report), calls: callsTo(simulator) }).toEqual({
+      unanswered: ['clientCheckedFirst', 'introspection', 'faceSameUuid'],
+      calls: [8, 1, 0],
+    });
+    expect(pages[0].text).toContain('Step 1 of 7');
   });
 
   it('asks no face check of an SOP1 account', async () => {
@@ -148,7 +150,7 @@ describe('it never guesses', () => {
     ],
     [
       'every request being refused',
-      { prepare: (one) => one.answer('/token', json(400, {})) },
+      { prepare: (one) => one.answer('/token', json(400, { error: 'invalid_request' })) },
       6,
       'refused with 400',
     ],
@@ -171,7 +173,9 @@ describe('it never guesses', () => {
   it('takes no outage for a refusal', async () => {
     const { report } = await checkSimulator({
       prepare(simulator) {
-        onTokenRequests([2, 3, 4, 5, 6, 7, 8, 9, 10], json(429, { error: 'slow_down' }))(simulator);
+        simulator.answer('/token', (req, res, usual) =>
+          simulator.sent('/token').length > 1 ? json(429, { error: 'slow_down' })(req, res) : usual(),
+        );
         for (const path of ['/userinfo', '/introspect']) simulator.answer(path, json(502, {}));
       },
     });
@@ -181,12 +185,15 @@ describe('it never guesses', () => {
     );
   });
 
-  it.each([
-    [[4], true],
-    [[4, 5], false],
-  ])('after a 500 for requests %j, holds that multipart-body works: %s', async (numbers, works) => {
-    const { report } = await checkSimulator({ prepare: onTokenRequests(numbers, json(500, {})) });
-    expect(report.tokenRequests['multipart-body']).toBe(works);
+  it('takes a 500 for no answer, but still finds the style that works', async () => {
+    const { report, table } = await checkSimulator({
+      prepare: (simulator) =>
+        simulator.answer('/token', (req, res, usual) =>
+          req.url.includes('?') ? json(500, {})(req, res) : usual(),
+        ),
+    });
+    expect(report.tokenRequests).toEqual({ multipart: null, 'multipart-body': true, form: true });
+    expect(table).toContain('UAEPASS_TOKEN_REQUEST=multipart-body');
   });
 
   it('does not blame PKCE for one cancel that is called invalid_request', async () => {
@@ -218,7 +225,7 @@ describe('it never guesses', () => {
 
 it('reads oidc-provider, which shares no code with the simulator', async () => {
   const { server, url } = await listen();
-  const check = await startCheck({
+  const live = await startCheck({
     UAEPASS_URL: url,
     UAEPASS_CLIENT_ID: 'portal',
     UAEPASS_CLIENT_SECRET: 'portal-secret',
@@ -230,7 +237,7 @@ it('reads oidc-provider, which shares no code with the simulator', async () => {
       {
         client_id: 'portal',
         client_secret: 'portal-secret',
-        redirect_uris: [check.run.runtime.redirectUri.href],
+        redirect_uris: [live.check.runtime.redirectUri.href],
       },
     ],
     routes: Object.fromEntries(
@@ -259,10 +266,10 @@ it('reads oidc-provider, which shares no code with the simulator', async () => {
     provider(req, res);
   });
 
-  await follow(check.link, {
+  await follow(live.link, {
     answer: (_step, { text }) => ({ prompt: /name="prompt" value="(\w+)"/.exec(text)[1], login: 'sample' }),
   });
-  expect(check.run.report).toMatchObject({
+  expect(live.report).toMatchObject({
     tokenRequests: { multipart: false, 'multipart-body': false, form: true },
     pkceAccepted: true,
     pkceEnforced: true,

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { runLiveCheck } from '../../../../src/cli/doctor/live/command.js';
-import { tableOf } from '../../../../src/cli/doctor/live/table.js';
+import { summaryOf } from '../../../../src/cli/doctor/live/findings.js';
 import { headingOf } from '../../../support/apps.js';
 import { expectAccessible, heading, press, useChromium } from '../../../support/chromium.js';
 import { folderWith, startCli } from '../../../support/cli.js';
@@ -14,30 +14,51 @@ import { json, PEOPLE, testSimulator } from '../../../support/simulator.js';
 import { visitor } from '../../../support/visitor.js';
 
 describe('the command', () => {
-  it('gives the report so far at Ctrl-C, and simulator --like takes it', async () => {
-    const simulator = await testSimulator({ like: { codeSingleUse: false } });
-    const file = join(folderWith(), 'report.json');
-    const cli = startCli(['doctor', '--live', '--report', file], {
-      env: { PORT: '0', UAEPASS_URL: simulator.url },
-    });
-    const [, link] = await cli.printed(/^Open (\S+)\n/m);
-    await follow(link, { until: 'Try PKCE' });
-    cli.child.kill('SIGINT');
-    expect(await cli.done).toEqual({
-      code: 0,
-      stderr: '',
-      stdout: expect.stringMatching(/Enforces PKCE +not answered\n.*only once +no +differs/),
-    });
-    expect(cli.output.stdout.match(/https?:/g)).toHaveLength(1);
-    expect(JSON.parse(readFileSync(file, 'utf8'))).toMatchObject({
-      codeSingleUse: false,
-      pkceEnforced: null,
-    });
+  it.each(['SIGINT', 'SIGHUP'])(
+    'gives the report so far at %s, and simulator --like takes it',
+    async (signal) => {
+      const simulator = await testSimulator({ like: { codeSingleUse: false } });
+      const file = join(folderWith(), 'report.json');
+      const cli = startCli(['doctor', '--live', '--report', file], {
+        env: { PORT: '0', UAEPASS_URL: simulator.url },
+      });
+      const [, link] = await cli.printed(/^Open (\S+)\n/m);
+      await follow(link, { until: 'Try PKCE' });
+      cli.child.kill(signal);
+      expect(await cli.done).toEqual({
+        code: 0,
+        stderr: '',
+        stdout: expect.stringMatching(/Enforces PKCE +not answered\n.*only once +no +differs/),
+      });
+      expect(cli.output.stdout.match(/https?:/g)).toHaveLength(1);
+      expect(JSON.parse(readFileSync(file, 'utf8'))).toMatchObject({
+        codeSingleUse: false,
+        pkceEnforced: null,
+      });
 
-    const [, url] = await startCli(['simulator', '--port', '0', '--like', file]).printed(/is at (\S+)\n/);
-    const check = await startCheck({ UAEPASS_URL: url });
-    await follow(check.link, { until: 'Try PKCE' });
-    expect(check.run.report.codeSingleUse).toBe(false);
+      const [, url] = await startCli(['simulator', '--port', '0', '--like', file]).printed(/is at (\S+)\n/);
+      const check = await startCheck({ UAEPASS_URL: url });
+      await follow(check.link, { until: 'Try PKCE' });
+      expect(check.report.codeSingleUse).toBe(false);
+    },
+  );
+
+  it('saves the report when the terminal has gone', async () => {
+    const file = join(folderWith(), 'report.json');
+    const cli = startCli(['doctor', '--live', '--report', file], { env: { PORT: '0' } });
+    await follow((await cli.printed(/^Open (\S+)\n/m))[1], { until: 'Try PKCE' });
+    cli.child.stdout.destroy();
+    cli.child.stderr.destroy();
+    cli.child.kill('SIGHUP');
+    await cli.done;
+    expect(JSON.parse(readFileSync(file, 'utf8'))).toMatchObject({ pkceAccepted: true, codeSingleUse: true });
+  });
+
+  it('ends with 1 and a loud line if no face was scanned', async () => {
+    const cli = startCli(['doctor', '--live'], { env: { PORT: '0' } });
+    const choices = { 'Send a code late': 'skip', 'Was your face scanned?': 'no' };
+    await follow((await cli.printed(/^Open (\S+)\n/m))[1], { choices });
+    expect(await cli.done).toMatchObject({ code: 1, stdout: expect.stringMatching(/^FAIL .*no face scan/m) });
   });
 
   it('ends by itself, with 1 if no sign-in worked', async () => {
@@ -82,7 +103,7 @@ describe('the command', () => {
   it('ends when a step is left waiting', async () => {
     const check = await startCheck({}, { patienceMs: 1 });
     await check.ended;
-    expect(tableOf(check.run)).toMatch(/^(.*\n)(.*not answered\n)+\n.*too long/);
+    expect(summaryOf(check.check)).toMatch(/^(.*\n)(.*not answered\n)+\n.*too long/);
   });
 });
 
@@ -122,7 +143,7 @@ describe('what it shows and keeps', () => {
         prepare(simulator) {
           simulator.answer('/userinfo', json(200, claims));
           simulator.answer('/token', (req, res, usual) =>
-            simulator.sent('/token').length > 1
+            [2, 7].includes(simulator.sent('/token').length)
               ? json(400, { error, error_description: error })(req, res)
               : usual(),
           );
@@ -131,7 +152,7 @@ describe('what it shows and keeps', () => {
       expect(result.report.lateCode).toEqual({ status: 400, error: 'unreadable' });
       expect(result.report.claims).toEqual({ uuid: 'string', firstnameEN: 'string', roles: 'object' });
       expect(shownBy(result)).not.toMatch(/layla|7841|_secret/i);
-      expect(result.table).toContain('until UAE PASS sends userType');
+      expect(result.table).toContain('no userType of SOP1');
     },
   );
 });
@@ -140,14 +161,18 @@ describe('its routes', () => {
   it('follows a base path and a callback path', async () => {
     const port = String(await freePort());
     const BASE_URL = `http://localhost:${port}/app`;
-    const { link, run } = await startCheck({ PORT: port, BASE_URL, UAEPASS_CALLBACK_PATH: '/Sso/Back/' });
+    const { link, check, report } = await startCheck({
+      PORT: port,
+      BASE_URL,
+      UAEPASS_CALLBACK_PATH: '/Sso/Back/',
+    });
     await follow(link);
-    expect(run.runtime.redirectUri.href).toBe(`${BASE_URL}/Sso/Back/`);
-    expect(run.report).toMatchObject({ pkceEnforced: true, logoutReturns: true, cancel: { state: true } });
+    expect(check.runtime.redirectUri.href).toBe(`${BASE_URL}/Sso/Back/`);
+    expect(report).toMatchObject({ pkceEnforced: true, logoutReturns: true, cancel: { state: true } });
   });
 
   it('is moved by no stranger, health check, wrong state or old link', async () => {
-    const { link, run } = await startCheck({});
+    const { link, report } = await startCheck({});
     const { pages, browser } = await follow(link, { until: 'Sign out' });
     const stranger = visitor(new URL(link).origin);
     await browser.get('/');
@@ -158,14 +183,14 @@ describe('its routes', () => {
     expect([(await stranger.get('/')).status, (await stranger.get('/live-check/x')).status]).toEqual([
       404, 404,
     ]);
-    expect([headingOf(await browser.get(link)), run.report.logoutReturns]).toEqual(['Sign out', null]);
+    expect([headingOf(await browser.get(link)), report.logoutReturns]).toEqual(['Sign out', null]);
 
     await browser.get('/');
     await browser.get(linkOn(await browser.get(link), 'go'));
     await stranger.get('/auth/callback?error=access_denied');
     await browser.get('/auth/callback?error=access_denied&state=other');
     await browser.get('/auth/callback?code=1');
-    expect([headingOf(await browser.get(link)), run.report.cancel]).toEqual(['Cancel a sign-in', null]);
+    expect([headingOf(await browser.get(link)), report.cancel]).toEqual(['Cancel a sign-in', null]);
   });
 
   it('redeems a code once when its callback comes twice at a time', async () => {
@@ -177,7 +202,7 @@ describe('its routes', () => {
     await Promise.all([browser.get(callback), browser.get(callback)]);
     expect([simulator.sent('/token').length - before, headingOf(await browser.get(link))]).toEqual([
       1,
-      'Confirm with your face',
+      'Send a correct request',
     ]);
   });
 });
@@ -189,26 +214,18 @@ describeWith('chromium', 'in Chromium', () => {
     const { url } = await testSimulator({ like: { logoutReturns: false } });
     const [check, page] = [await startCheck({ UAEPASS_URL: url }), await open({ javaScriptEnabled: false })];
     await page.goto(check.link);
-    for (const selector of [
-      '.go',
-      '[value=national]',
-      '.go',
-      '.go',
-      '.go',
-      '.go',
-      '.go',
-      '[value=match]',
-      '.go',
-    ]) {
+    const next = '.actions a:first-child';
+    for (const selector of [next, '[value=national]', ...Array(7).fill(next), '[value=match]', next, next]) {
       await press(page, selector);
     }
     await page.goBack({ waitUntil: 'commit' });
     await page.getByText('did not send me back').click();
-    await page.getByText('Start a sign-in to cancel').click();
+    await page.getByRole('link', { name: 'Cancel a sign-in' }).click();
     await press(page, '[value=cancel]');
+    await press(page, next);
     await check.ended;
     expect(await heading(page)).toBe(LAST_PAGE);
-    expect(check.run.report).toMatchObject({
+    expect(check.report).toMatchObject({
       logoutReturns: false,
       faceSameUuid: true,
       cancel: { state: true },
@@ -226,9 +243,17 @@ describeWith('chromium', 'in Chromium', () => {
         await open({ colorScheme, viewport: { width, height: 700 } }),
       ];
       await page.goto(check.link);
+        await page.screenshot({ path: `/tmp/live-rel/step-${width}.png`, fullPage: true });
       await expectAccessible(page);
-      await follow(check.link);
+      await follow(check.link, { until: 'Was your face scanned?' });
       await page.reload();
+      await expectAccessible(page);
+      await follow(check.link, {
+        choices: { 'Was your face scanned?': 'no', 'Sign out': 'skip', 'Cancel a sign-in': 'skip' },
+        until: 'Send a wrong secret',
+      });
+      await page.reload();
+      await press(page, '.actions a:first-child');
       expect(await heading(page)).toBe(LAST_PAGE);
       await expectAccessible(page);
     },
