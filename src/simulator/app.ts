@@ -1,4 +1,4 @@
-import express, { type ErrorRequestHandler, type Express } from 'express';
+import express, { type ErrorRequestHandler, type Express, type Router } from 'express';
 import { browserRoutes } from './uae-pass/browser-routes.js';
 import type { Provider } from './uae-pass/provider.js';
 import { serverRoutes } from './uae-pass/server-routes.js';
@@ -16,7 +16,11 @@ const lastHandler: ErrorRequestHandler = (error: { status?: number }, _req, res,
   res.sendStatus(error.status ?? 500);
 };
 
-export function createSimulatorApp(provider: Provider, serviceTokens: ServiceTokens): Express {
+export function createSimulatorApp(
+  provider: Provider,
+  serviceTokens: ServiceTokens,
+  signingRoutes: Router,
+): Express {
   return express()
     .disable('x-powered-by')
     .disable('etag')
@@ -24,6 +28,7 @@ export function createSimulatorApp(provider: Provider, serviceTokens: ServiceTok
       res.set({ 'Cache-Control': 'no-store', 'X-Content-Type-Options': 'nosniff' });
       next();
     })
+    .use(signingRoutes) // Before the text parser, because they read binary bodies.
     .use(express.text({ type: () => true, limit: '64kb' }))
     .use(serverRoutes(provider), browserRoutes(provider))
     .use(SERVICE_PATHS.openCrvs1, openCrvsRoutes(serviceTokens, 1))

@@ -6,4 +6,5 @@ export type { AccountAnswer } from './uae-pass/driver.js';
 export type { SimulatorPerson } from './people.js';
 export type { SimulatorFault } from './uae-pass/provider.js';
 export type { Like, LiveReport } from './report.js';
+export type { SigningFault, SigningOutcome } from './signing/service.js';
 export type { Simulator } from './start.js';

@@ -2,21 +2,23 @@ import { once } from 'node:events';
 import { createServer, type Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { createSimulatorApp } from './app.js';
+import { sessionIdOf } from './uae-pass/browser-routes.js';
 import { createDriver, type Driver } from './uae-pass/driver.js';
 import { readOptions, type SimulatorOptions } from './options.js';
 import { createProvider } from './uae-pass/provider.js';
 import type { ServiceTokens } from './services/account.js';
 import { settingsFor, type SimulatorSettings } from './settings.js';
+import { createSigningService, type SigningDriver } from './signing/service.js';
 import { Tickets } from './tickets.js';
 
 const LOOPBACK = /^(::1$|(::ffff:)?127\.)/;
 
-export interface Simulator extends Driver, SimulatorSettings {
+export interface Simulator extends Driver, SigningDriver, SimulatorSettings {
   /** Where this machine reaches it. */
   url: string;
   /** For watching what is sent to it. */
   server: Server;
-  /** Makes every access token stale, for UAE PASS and the four services alike. */
+  /** Makes every access token stale, for UAE PASS, signing and the four services alike. */
   revokeTokens(): void;
   close(): Promise<void>;
 }
@@ -33,7 +35,11 @@ export async function startSimulator(options: SimulatorOptions = {}): Promise<Si
   const settings = readOptions(options);
   const provider = createProvider(settings);
   const serviceTokens: ServiceTokens = new Tickets();
-  const server = createServer(createSimulatorApp(provider, serviceTokens));
+  const { routes, ...signing } = createSigningService({
+    ...provider,
+    signedInPerson: (req) => provider.sessions.find(sessionIdOf(req))?.person,
+  });
+  const server = createServer(createSimulatorApp(provider, serviceTokens, routes));
   await once(server.listen(settings.port, settings.host), 'listening');
   const { address, port } = server.address() as AddressInfo;
   const url = urlOf(address, port);
@@ -49,9 +55,11 @@ export async function startSimulator(options: SimulatorOptions = {}): Promise<Si
     server,
     ...settingsFor(url, settings.clients),
     ...createDriver(provider, url),
+    sign: signing.sign,
     revokeTokens() {
       provider.tokens.clear();
       serviceTokens.clear();
+      signing.revokeTokens();
     },
     close: () =>
       new Promise((resolve) => {

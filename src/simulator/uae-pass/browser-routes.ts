@@ -64,7 +64,7 @@ function cookieName(req: Request): string {
   return `simulator-${req.socket.localPort ?? 0}`;
 }
 
-function sessionIdOf(req: Request): string | undefined {
+export function sessionIdOf(req: Request): string | undefined {
   return new RegExp(`(?:^|; )${cookieName(req)}=([\\w-]+)`).exec(req.get('cookie') ?? '')?.[1];
 }
 

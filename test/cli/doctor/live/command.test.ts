@@ -243,7 +243,7 @@ describeWith('chromium', 'in Chromium', () => {
         await open({ colorScheme, viewport: { width, height: 700 } }),
       ];
       await page.goto(check.link);
-        await page.screenshot({ path: `/tmp/live-rel/step-${width}.png`, fullPage: true });
+      await page.screenshot({ path: `/tmp/live-rel/step-${width}.png`, fullPage: true });
       await expectAccessible(page);
       await follow(check.link, { until: 'Was your face scanned?' });
       await page.reload();
