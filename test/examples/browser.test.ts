@@ -74,7 +74,7 @@ describeWith('chromium', 'the portal in Chromium', () => {
     await enter('', '');
     await expectErrorSummary(page, text, { username: text.noUsername, password: text.noPassword });
     await enter('national', 'not the password');
-    await expectErrorSummary(page, text, { username: text.wrongCredentials });
+    await expectErrorSummary(page, text, { username: text.wrongCredentials, password: text.passwordAgain });
     expect(await page.inputValue('#username')).toBe('national');
     await sees(text.linkTitle, { axe: true });
     await enter('taken');

@@ -31,7 +31,7 @@ export function passwordLogin(db: Database): Router {
       return askAgain({ username: !username && text.noUsername, password: !password && text.noPassword });
     }
     const account = await checkPassword(db, { username, password });
-    if (!account) return askAgain({ username: text.wrong });
+    if (!account) return askAgain({ username: text.wrong, password: text.passwordAgain });
 
     // A new session id, so that one planted in this browser beforehand is worth nothing.
     await promisify(req.session.regenerate.bind(req.session))();

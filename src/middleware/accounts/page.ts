@@ -18,6 +18,7 @@ const MISTAKES = {
   noChoice: { form: 'choose', field: 'account' },
   noUsername: { form: 'link', field: 'username' },
   noPassword: { form: 'link', field: 'password' },
+  passwordAgain: { form: 'link', field: 'password' },
   badFields: { form: 'link', field: 'username' },
   wrongCredentials: { form: 'link', field: 'username' },
   tooManyGuesses: { form: 'link', field: 'submit' },
@@ -35,7 +36,7 @@ export interface FormProblem {
   username?: string;
 }
 
-export type FormError = FormProblem & { problem: Exclude<Mistake, 'tooManyFailures'> };
+export type FormError = FormProblem & { problem: Exclude<Mistake, 'tooManyFailures' | 'passwordAgain'> };
 
 /** Ties a form to the person whom it was shown to. */
 export function formTokenOf({ person }: PendingLink): string {
@@ -87,7 +88,10 @@ ${button({ label: text.giveUp, href: `${paths.auth}/logout`, method: 'post' }, {
 
 function mistakesIn(formError: FormProblem | undefined): Mistake[] {
   if (!formError) return [];
-  return formError.problem === 'noCredentials' ? ['noUsername', 'noPassword'] : [formError.problem];
+  const { problem } = formError;
+  if (problem === 'noCredentials') return ['noUsername', 'noPassword'];
+  // We do not say which of the two was wrong, and a password is never filled in again.
+  return problem === 'wrongCredentials' || problem === 'badFields' ? [problem, 'passwordAgain'] : [problem];
 }
 
 function linkOrCreateQuestion(text: Messages, path: string): Html {

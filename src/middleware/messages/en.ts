@@ -106,6 +106,7 @@ export const en = {
   noChoice: 'Choose one of the accounts in the list.',
   noUsername: 'Enter your username.',
   noPassword: 'Enter your password.',
+  passwordAgain: 'Enter your password again.',
   badFields: 'The username or password was too long, or was sent twice. Enter them again.',
   badForm: 'The form could not be read. Please send it again.',
   wrongCredentials: 'The username or password is not right. Check both and try again.',

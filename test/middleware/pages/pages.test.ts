@@ -1,4 +1,6 @@
+import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
+import { STYLE } from '../../../src/html/style.js';
 import { sendSignInPage, signedOutNotice, signInButton, uaePass } from '../../../src/index.js';
 import { ar } from '../../../src/middleware/messages/ar.js';
 import { en } from '../../../src/middleware/messages/en.js';
@@ -28,6 +30,11 @@ describe("a service's own look", () => {
         "img-src 'self' data: https://styles.example https://black.example",
       ]),
     );
+  });
+
+  it('documents each custom property, and no other', () => {
+    const propertiesIn = (text) => new Set(text.match(/--uaepass-[a-z-]+/g));
+    expect(propertiesIn(readFileSync('docs/pages.md', 'utf8'))).toEqual(propertiesIn(STYLE));
   });
 
   it.each([
