@@ -2,21 +2,21 @@ import type { Reply } from '../base/outbound.js';
 import { ServiceError } from './error.js';
 import { type ApiRequest, type Exchange, exchangeWith, replyOf, type Route } from './exchange.js';
 import { refused } from './failures.js';
-import { Pause } from './pause.js';
-import type { TokenKeeper } from './token-keeper.js';
+import { BackOff } from './back-off.js';
+import type { TokenCache } from './token-cache.js';
 
 /** For a 429 that does not say how long to wait. */
-const DEFAULT_PAUSE_MS = 5000;
+const DEFAULT_BACK_OFF_MS = 5000;
 
 /** What a reply means to a typed call, or `undefined` if it is no answer to it. */
 export type Interpret<T> = (reply: Reply) => { answer: T } | undefined;
 
 /** Calls to a service's API, with the token attached. */
 export class Api {
-  readonly #parts: Route & { keeper: TokenKeeper };
-  #pause: Pause | undefined;
+  readonly #parts: Route & { tokens: TokenCache };
+  #backOff: BackOff | undefined;
 
-  constructor(parts: Route & { keeper: TokenKeeper }) {
+  constructor(parts: Route & { tokens: TokenCache }) {
     this.#parts = parts;
   }
 
@@ -38,7 +38,7 @@ export class Api {
   }
 
   async #call(request: ApiRequest): Promise<Exchange> {
-    const { keeper } = this.#parts;
+    const { tokens } = this.#parts;
     const { init } = request;
     // A stream is gone once it has been sent.
     const repeatable = !(typeof init.body === 'object' && init.body && Symbol.asyncIterator in init.body);
@@ -46,25 +46,25 @@ export class Api {
 
     for (let [renewed, waited] = [false, false]; ;) {
       init.signal?.throwIfAborted();
-      if (this.#pause) await unlessAborted(this.#pause.respect());
-      const token = await unlessAborted(keeper.current());
+      if (this.#backOff) await unlessAborted(this.#backOff.waitOrThrow());
+      const token = await unlessAborted(tokens.current());
       const exchange = await exchangeWith(this.#parts, request, token);
 
       if (exchange.response.status === 429) {
         const error = refused(exchange.call, await replyOf(this.#parts, exchange));
         // A shorter wait, given to a parallel call, does not undo a longer one.
-        const leastMs = Math.max(this.#pause?.remainingMs ?? 0, error.retryAt ? 0 : DEFAULT_PAUSE_MS);
-        this.#pause = Pause.after(error, leastMs);
-        if (waited || !repeatable) throw this.#pause.error();
+        const leastMs = Math.max(this.#backOff?.remainingMs ?? 0, error.retryAt ? 0 : DEFAULT_BACK_OFF_MS);
+        this.#backOff = BackOff.after(error, leastMs);
+        if (waited || !repeatable) throw this.#backOff.error();
         waited = true;
       } else if (!exchange.stale || renewed) {
         return exchange;
       } else if (!repeatable) {
-        await unlessAborted(keeper.replace(token).catch(() => undefined));
+        await unlessAborted(tokens.replace(token).catch(() => undefined));
         return exchange;
       } else {
         const discard = (): void => void exchange.response.body?.cancel().catch(() => undefined);
-        const next = await unlessAborted(keeper.replace(token)).catch((error: unknown) => {
+        const next = await unlessAborted(tokens.replace(token)).catch((error: unknown) => {
           discard();
           throw error;
         });
@@ -77,14 +77,14 @@ export class Api {
 
   /** A path goes under the base URL, prefix and all. */
   #resolve(path: string): string {
-    const { dialect, settings } = this.#parts;
+    const { adapter, settings } = this.#parts;
     const absolute = /^([a-z][a-z\d+.-]*:|[/\\]{2})/i.test(path);
     const url = absolute
       ? URL.parse(path, settings.baseUrl)
       : URL.parse(`${settings.baseUrl}/${path.replace(/^\//, '')}`);
     if (url?.origin === new URL(settings.baseUrl).origin && !url.username && !url.password) return url.href;
-    const message = `The URL is not on the origin that is configured for ${dialect.name}.`;
-    throw new ServiceError({ service: dialect.name, code: 'wrong_origin', message });
+    const message = `The URL is not on the origin that is configured for ${adapter.name}.`;
+    throw new ServiceError({ service: adapter.name, code: 'wrong_origin', message });
   }
 }
 

@@ -2,7 +2,8 @@ import type { SettingProblem } from '../base/setting-checks.js';
 
 const HINTS = {
   invalid_settings: 'Correct each setting listed.',
-  credentials_rejected: 'Check the client id and secret, and that they were issued for this environment.',
+  credentials_rejected:
+    'Check the client id and secret, and that they were issued for this environment and audience.',
   request_rejected: 'Check the URLs, the version or audience, and what was sent.',
   token_rejected:
     'The API refuses even a new token. Check that the token URL and base URL are of one system.',

@@ -3,7 +3,7 @@ import { type CallEvent, timed } from '../base/call-event.js';
 import { type Outbound, type OutboundError, withinLimit } from '../base/outbound.js';
 import { USER_AGENT } from '../base/outbound-pools.js';
 import { readBody, Reply, standsWithoutBody } from '../base/outbound-reply.js';
-import type { Dialect } from './dialect.js';
+import type { Adapter } from './adapter.js';
 import { type Call, codeFor, unanswered } from './failures.js';
 import { keepWith } from './keep-alive.js';
 import type { Settings } from './options.js';
@@ -13,7 +13,7 @@ import type { Token } from './token.js';
 const MAX_BODY_BYTES = 64 * 1024 * 1024;
 
 export interface Route {
-  dialect: Dialect;
+  adapter: Adapter;
   settings: Settings;
   outbound: Outbound;
 }
@@ -39,7 +39,7 @@ export function exchangeWith(route: Route, request: ApiRequest, token: Token): P
     const aborted = event.failure && request.init.signal?.aborted;
     return onEvent?.({ ...event, failure: aborted ? 'aborted' : (event.failure ?? refusal) });
   }
-  return timed(onEvent && report, { target: route.dialect.target, operation: 'api' }, async () => {
+  return timed(onEvent && report, { target: route.adapter.target, operation: 'api' }, async () => {
     const exchange = await send(route, request, token);
     const { status } = exchange.response;
     if (exchange.stale) refusal = 'token_rejected';
@@ -50,21 +50,21 @@ export function exchangeWith(route: Route, request: ApiRequest, token: Token): P
 }
 
 async function send(route: Route, { url, init }: ApiRequest, token: Token): Promise<Exchange> {
-  const { dialect, settings, outbound } = route;
-  const call: Call = { dialect, what: 'API call', secrets: [settings.clientSecret, token.value] };
+  const { adapter, settings, outbound } = route;
+  const call: Call = { adapter, what: 'API call', secrets: [settings.clientSecret, token.value] };
   const headers = new Headers(init.headers);
   headers.set('authorization', `Bearer ${token.value}`);
   if (!headers.has('user-agent')) headers.set('user-agent', USER_AGENT);
-  if (dialect.requestIdHeader) {
-    call.requestId = headers.get(dialect.requestIdHeader) ?? randomUUID();
-    headers.set(dialect.requestIdHeader, call.requestId);
+  if (adapter.requestIdHeader) {
+    call.requestId = headers.get(adapter.requestIdHeader) ?? randomUUID();
+    headers.set(adapter.requestIdHeader, call.requestId);
   }
 
   return withinLimit(settings.timeoutMs, async (limit) => {
     const signal = init.signal ? AbortSignal.any([init.signal, limit]) : limit;
     const response = await outbound.fetch(url, { ...init, headers, signal });
     keepWith(response, [signal, init.signal]); // AbortSignal.any() holds weakly, and would lose a timeout.
-    return { call, response, stale: await (dialect.isStale?.(response) ?? response.status === 401) };
+    return { call, response, stale: await (adapter.isStale?.(response) ?? response.status === 401) };
   }).catch((error: unknown) => {
     init.signal?.throwIfAborted();
     throw unanswered(call, error as OutboundError);

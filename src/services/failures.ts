@@ -1,6 +1,6 @@
 import { parseJsonObject } from '../base/json-object.js';
 import type { OutboundError, Reply } from '../base/outbound.js';
-import type { Dialect } from './dialect.js';
+import type { Adapter } from './adapter.js';
 import { ServiceError, type ServiceErrorCode } from './error.js';
 
 const LONGEST_RETRY_MS = 86_400_000;
@@ -14,9 +14,9 @@ const CODES = {
 
 /** One request to a service, as an error describes it. */
 export interface Call {
-  dialect: Dialect;
+  adapter: Adapter;
   what: 'token request' | 'API call';
-  /** The id that we sent, if the dialect has one. */
+  /** The id that we sent, if the adapter has one. */
   requestId?: string;
   /** Never repeated, even if the service echoes one as its code. */
   secrets: readonly string[];
@@ -25,9 +25,9 @@ export interface Call {
 /** The time ran out before a connection opened, so the service has counted nothing. */
 class NeverSent extends ServiceError {}
 
-export function unanswered({ dialect, what, requestId }: Call, error: OutboundError): ServiceError {
-  const message = `The ${what} to ${dialect.name} failed: ${error.message}.`;
-  const details = { service: dialect.name, code: CODES[error.kind], message, requestId };
+export function unanswered({ adapter, what, requestId }: Call, error: OutboundError): ServiceError {
+  const message = `The ${what} to ${adapter.name} failed: ${error.message}.`;
+  const details = { service: adapter.name, code: CODES[error.kind], message, requestId };
   return error.kind === 'no_connection' ? new NeverSent(details) : new ServiceError(details);
 }
 
@@ -39,7 +39,7 @@ export function isOutage(error: ServiceError): boolean {
 
 /** The error that a reply stands for. Only short codes are taken from it: its texts may quote what we sent. */
 export function refused(call: Call, reply: Reply, code = codeFor(call, reply.status)): ServiceError {
-  const { dialect, what, secrets } = call;
+  const { adapter, what, secrets } = call;
   const safe = (value: unknown): string | undefined => {
     const word = typeof value === 'string' || typeof value === 'number' ? String(value) : '';
     return /^[\w.:-]{1,64}$/.test(word) && !secrets.some((secret) => word.includes(secret))
@@ -47,13 +47,13 @@ export function refused(call: Call, reply: Reply, code = codeFor(call, reply.sta
       : undefined;
   };
   const body = parseJsonObject(reply.text) ?? {};
-  const serviceCode = safe((dialect.standardise?.(body) ?? body).error);
+  const serviceCode = safe((adapter.standardise?.(body) ?? body).error);
   const requestId =
     REQUEST_ID_HEADERS.map((name) => safe(reply.headers[name])).find(Boolean) ?? call.requestId;
   return new ServiceError({
-    service: dialect.name,
+    service: adapter.name,
     code,
-    message: `${dialect.name} answered the ${what} with ${reply.status}${serviceCode ? ` ${serviceCode}` : ''}.`,
+    message: `${adapter.name} answered the ${what} with ${reply.status}${serviceCode ? ` ${serviceCode}` : ''}.`,
     status: reply.status,
     serviceCode,
     requestId,

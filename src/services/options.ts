@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import type { OnCall } from '../base/call-event.js';
 import { redisUrl } from '../base/redis/address.js';
+import { type RedisOptions, redisOptions, redisProblems } from '../base/redis/options.js';
 import {
   credential,
   hook,
@@ -24,6 +25,8 @@ export interface ServiceOptions {
   timeoutMs?: number;
   /** Shares one token between processes. Needs `secret`. */
   redisUrl?: string;
+  /** For a Redis that needs more than its URL: rotating credentials, a client certificate, a password for the sentinels. */
+  redisOptions?: RedisOptions;
   /** Seals the shared token. Of several, the first is used. */
   secret?: string | readonly string[];
   /** Your own fetch, for token requests and API calls. */
@@ -39,6 +42,7 @@ const common = z.strictObject({
   tokenUrl: serverUrl.optional(),
   timeoutMs: wholeNumber(1, 600_000).default(10_000),
   redisUrl: redisUrl.optional(),
+  redisOptions: redisOptions.optional(),
   secret: secrets.optional(),
   fetch: hook<typeof fetch>().optional(),
   onEvent: hook<OnCall>().optional(),
@@ -54,7 +58,7 @@ export function readOptions<Shape extends z.ZodRawShape>(
 ): Settings & z.output<z.ZodObject<Shape>> {
   const raw = { ...options };
   const result = common.extend(shape).safeParse(raw);
-  const all = [...problemsOf(result.error), ...problems];
+  const all = [...problemsOf(result.error), ...problems, ...redisProblems(raw)];
   if (raw.redisUrl !== undefined && raw.secret === undefined) {
     all.push({ setting: 'secret', message: 'is required with Redis' });
   }

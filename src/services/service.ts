@@ -1,12 +1,20 @@
+import { randomUUID } from 'node:crypto';
 import { timed } from '../base/call-event.js';
-import { createOutbound } from '../base/outbound.js';
+import { parseJsonObject } from '../base/json-object.js';
+import { createOutbound, type Outbound, type OutboundError } from '../base/outbound.js';
 import { Api } from './api.js';
-import type { Dialect } from './dialect.js';
+import type { Adapter } from './adapter.js';
+import { type Call, refused, unanswered } from './failures.js';
 import type { Settings } from './options.js';
-import { requestToken } from './request-token.js';
 import { SharedToken } from './shared-token.js';
-import { remainingMs } from './token.js';
-import { TokenKeeper } from './token-keeper.js';
+import { readToken, remainingMs, stopwatch, type Token } from './token.js';
+import { TokenCache } from './token-cache.js';
+
+/**
+ * The errors by which a token route refuses the client itself. The status does not tell: RFC 6749 allows 400,
+ * Ripple sends 403, Horus may send any, and a bare 403 is more likely a firewall's.
+ */
+const CLIENT_REFUSED = /^(invalid_client|unauthorized_client|access_denied|401\d{3})$/;
 
 export interface TokenInfo {
   expiresAt: Date;
@@ -29,33 +37,60 @@ export interface Service {
   close(): void;
 }
 
-/** The core, for one dialect. `api` is for a dialect's own typed calls. */
-export function createService(dialect: Dialect, settings: Settings): { service: Service; api: Api } {
-  const { clientSecret, timeoutMs, redisUrl, onEvent } = settings;
+/** The core, for one adapter. `api` is for an adapter's own typed calls. */
+export function createService(adapter: Adapter, settings: Settings): { service: Service; api: Api } {
+  const { clientSecret, timeoutMs, redisUrl, redisOptions, onEvent } = settings;
   const outbound = createOutbound(settings);
   const secret = settings.secret?.[0];
-  const { headers, body = '' } = dialect.tokenRequest;
-  const identity = [dialect.name, dialect.storedAs ?? dialect.tokenUrl, headers.authorization ?? '', body];
-  const shared = redisUrl && secret ? new SharedToken({ url: redisUrl, secret, identity }) : undefined;
-  const keeper = new TokenKeeper({
+  const { headers, body = '' } = adapter.tokenRequest;
+  const identity = [adapter.name, adapter.storedAs ?? adapter.tokenUrl, headers.authorization ?? '', body];
+  const shared =
+    redisUrl && secret ? new SharedToken({ url: redisUrl, redisOptions, secret, identity }) : undefined;
+  const tokens = new TokenCache({
     request: () =>
-      timed(onEvent, { target: dialect.target, operation: 'token' }, () =>
-        requestToken({ dialect, outbound, clientSecret }),
+      timed(onEvent, { target: adapter.target, operation: 'token' }, () =>
+        requestToken({ adapter, outbound, clientSecret }),
       ),
-    pace: dialect.scarceTokens ? 'scarce' : 'usual',
+    limits: adapter.scarceTokens ? 'scarce' : 'usual',
     timeoutMs,
     shared,
   });
-  const api = new Api({ dialect, settings, outbound, keeper });
+  const api = new Api({ adapter, settings, outbound, tokens });
 
   const service: Service = {
-    token: async () => (await keeper.current()).value,
+    token: async () => (await tokens.current()).value,
     async tokenInfo() {
-      const token = await keeper.current();
+      const token = await tokens.current();
       return { expiresAt: new Date(Date.now() + remainingMs(token)), scopes: token.scopes?.slice() };
     },
     fetch: (path, init) => api.fetch(path, init),
     close: () => shared?.close(),
   };
   return { service, api };
+}
+
+/** One request to the token route. Throws `ServiceError`. */
+async function requestToken(options: {
+  adapter: Adapter;
+  outbound: Outbound;
+  clientSecret: string;
+}): Promise<Omit<Token, 'staleBefore'>> {
+  const { adapter, outbound } = options;
+  const call: Call = { adapter, what: 'token request', secrets: [options.clientSecret] };
+  const headers = { ...adapter.tokenRequest.headers };
+  if (adapter.requestIdHeader) headers[adapter.requestIdHeader] = call.requestId = randomUUID();
+
+  const age = stopwatch();
+  // It may be counted, so it is not repeated. It is rare, so it can afford a connection of its own.
+  const reply = await outbound
+    .send(adapter.tokenUrl, { ...adapter.tokenRequest, headers }, { fresh: true })
+    .catch((error: unknown) => {
+      throw unanswered(call, error as OutboundError);
+    });
+  const sent = parseJsonObject(reply.text) ?? {};
+  const body = adapter.standardise?.(sent) ?? sent;
+  const token = reply.status >= 200 && reply.status < 300 && !body.error && readToken(body);
+  if (token) return { ...token, age };
+  const wrongClient = reply.status < 429 && CLIENT_REFUSED.test(String(body.error));
+  throw refused(call, reply, wrongClient ? 'credentials_rejected' : undefined);
 }

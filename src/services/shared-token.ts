@@ -1,25 +1,26 @@
 import { randomUUID } from 'node:crypto';
 import { parseJsonObject } from '../base/json-object.js';
 import { RedisConnection, type Send } from '../base/redis/connection.js';
-import { CLAIM, script } from '../base/redis/script.js';
+import type { RedisOptions } from '../base/redis/options.js';
+import { SET_ONCE, script } from '../base/redis/script.js';
 import { createSealer, deriveKey, type Sealer } from '../base/seal.js';
-import { Pause } from './pause.js';
+import { BackOff } from './back-off.js';
 import { remainingMs, stopwatch, type Token, type TokenData } from './token.js';
 
 const FORMAT = 1;
 /** Short, and extended while its holder works, so that a process that dies holds nobody up for long. */
 const LOCK_MS = 2000;
-/** A pause is kept this long past its end, so that the next process goes on from its count of failures. */
-const PAUSE_KEPT_MS = 2 * 3_600_000;
+/** A back-off is kept this long past its end, so that the next process goes on from its count of failures. */
+const BACK_OFF_KEPT_MS = 2 * 3_600_000;
 
 const READ = `return { redis.call('GET', KEYS[1]) or '', redis.call('PTTL', KEYS[1]) }`;
 
 /** A time of 0 releases the lock. */
 const HOLD = `if redis.call('GET', KEYS[1]) == ARGV[1] then redis.call('PEXPIRE', KEYS[1], ARGV[2]) end`;
 
-export interface Sighting {
+export interface CacheRead {
   token?: Token;
-  pause?: Pause;
+  backOff?: BackOff;
   /** Present if this process now holds the lock. */
   unlock?: () => Promise<unknown>;
 }
@@ -31,39 +32,46 @@ export interface Sighting {
 export class SharedToken {
   readonly #connection: RedisConnection;
   readonly #sealer: Sealer;
-  readonly #keys: Record<'token' | 'pause' | 'lock', string>;
+  readonly #keys: Record<'token' | 'backOff' | 'lock', string>;
   #warned = false;
 
   /** `identity` is whatever makes two tokens interchangeable. It may hold secrets: only a keyed hash is stored. */
-  constructor({ url, secret, identity }: { url: string; secret: string; identity: readonly string[] }) {
+  constructor(options: {
+    url: string;
+    redisOptions?: RedisOptions;
+    secret: string;
+    identity: readonly string[];
+  }) {
+    const { secret, identity } = options;
     const name = `uaepass:service:{${deriveKey(secret, ['service-name', ...identity]).toString('base64url')}}`;
-    this.#connection = new RedisConnection(url);
+    this.#connection = new RedisConnection(options.url, options.redisOptions);
     this.#sealer = createSealer([secret], ['service-token', ...identity]);
-    this.#keys = { token: `${name}:token`, pause: `${name}:pause`, lock: `${name}:lock` };
+    this.#keys = { token: `${name}:token`, backOff: `${name}:pause`, lock: `${name}:lock` };
   }
 
   /** Gives `undefined` when Redis is down. */
-  async look(): Promise<Sighting | undefined> {
-    const { token: tokenKey, pause: pauseKey, lock } = this.#keys;
+  async readAndLock(): Promise<CacheRead | undefined> {
+    const { token: tokenKey, backOff: backOffKey, lock } = this.#keys;
     const owner = randomUUID();
     const reply = await this.#run(async (send) => {
       // The lock comes first, so that its holder sees whatever the last holder saved.
-      const locked = await send(lock, script(CLAIM, lock, owner, LOCK_MS)).catch((error: unknown) => {
+      const locked = await send(lock, script(SET_ONCE, lock, owner, LOCK_MS)).catch((error: unknown) => {
         // A full Redis has no room for a lock, but may well hold a token.
         if ((error as Error).message === 'OOM') return 1;
         throw error;
       });
       const read = (key: string): Promise<[string, number]> =>
         send(key, script(READ, key)) as Promise<[string, number]>;
-      return [locked, ...(await Promise.all([read(tokenKey), read(pauseKey)]))] as const;
+      return [locked, ...(await Promise.all([read(tokenKey), read(backOffKey)]))] as const;
     });
     if (!reply) return undefined;
-    const [locked, [sealedToken, tokenMs], [sealedPause, pauseMs]] = reply;
+    const [locked, [sealedToken, tokenMs], [sealedBackOff, backOffMs]] = reply;
     const token = this.#open(sealedToken, tokenKey) as TokenData | undefined;
-    const pause = this.#open(sealedPause, pauseKey) as Pick<Pause, 'details' | 'failures'> | undefined;
+    const backOff = this.#open(sealedBackOff, backOffKey) as
+      Pick<BackOff, 'details' | 'failures'> | undefined;
     return {
       token: token && { ...token, age: stopwatch(token.lifetimeMs - tokenMs) },
-      pause: pause && new Pause(pause.details, pauseMs - PAUSE_KEPT_MS, pause.failures),
+      backOff: backOff && new BackOff(backOff.details, backOffMs - BACK_OFF_KEPT_MS, backOff.failures),
       unlock: locked ? this.#hold(owner) : undefined,
     };
   }
@@ -72,12 +80,12 @@ export class SharedToken {
     const { age, ...data } = token;
     await Promise.all([
       this.#save(this.#keys.token, data, remainingMs(token)),
-      this.#run((send) => send(this.#keys.pause, ['DEL', this.#keys.pause])),
+      this.#run((send) => send(this.#keys.backOff, ['DEL', this.#keys.backOff])),
     ]);
   }
 
-  async savePause({ details, failures, remainingMs: ms }: Pause): Promise<void> {
-    await this.#save(this.#keys.pause, { details, failures }, ms + PAUSE_KEPT_MS);
+  async saveBackOff({ details, failures, remainingMs: ms }: BackOff): Promise<void> {
+    await this.#save(this.#keys.backOff, { details, failures }, ms + BACK_OFF_KEPT_MS);
   }
 
   close(): void {

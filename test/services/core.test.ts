@@ -4,7 +4,7 @@ import { describe, expect, it, vi } from 'vitest';
 import { ServiceError } from '../../src/services/index.js';
 import { MINUTE, travel } from '../support/clock.js';
 import { listen } from '../support/servers.js';
-import { DIALECTS, nameOf, silentServer, startService } from '../support/services.js';
+import { ADAPTERS, nameOf, silentServer, startService } from '../support/services.js';
 import { gate, json } from '../support/simulator.js';
 
 const tokenUsed = async (response) => (await (await response).json()).token;
@@ -15,7 +15,7 @@ const failure = (promise) =>
   );
 const shown = (value) => inspect(value, { depth: 20, showHidden: true }) + JSON.stringify(value);
 
-describe.each(Object.keys(DIALECTS))('%s', (title) => {
+describe.each(Object.keys(ADAPTERS))('%s', (title) => {
   const start = (options) => startService(title, options);
 
   it('makes one token request for 500 callers at once', async () => {
@@ -175,7 +175,7 @@ describe.each(Object.keys(DIALECTS))('%s', (title) => {
     ],
     ['a reset', (req) => req.socket.destroy(), 'unavailable'],
     ['silence', () => {}, 'timeout'],
-    ['a token with a line break', json(200, DIALECTS[title].issue('token-1\nx', 60)), 'bad_reply'],
+    ['a token with a line break', json(200, ADAPTERS[title].issue('token-1\nx', 60)), 'bad_reply'],
   ])('shows no secret or token in its error for %s', async (_what, reply, code) => {
     const { service, mock } = await start({ timeoutMs: code === 'timeout' ? 100 : 9000 });
     mock.onToken = reply;
@@ -216,7 +216,7 @@ describe.each(Object.keys(DIALECTS))('%s', (title) => {
     await failure(service.fetch('/a', { method: 'POST' }));
     travel(10 * MINUTE);
     await failure(service.token());
-    const { target } = DIALECTS[title];
+    const { target } = ADAPTERS[title];
     expect(events).toEqual(
       [
         ['token'],

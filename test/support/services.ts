@@ -16,8 +16,8 @@ const standard = (name, seconds) => ({ access_token: name, token_type: 'Bearer',
 const asJwt = (name, seconds) => ({ access_token: jwt(name, seconds) });
 const unauthorized = json(401, {});
 
-/** For each dialect: how to make a client, how its server issues a token, and how its API calls one stale. */
-export const DIALECTS = {
+/** For each adapter: how to make a client, how its server issues a token, and how its API calls one stale. */
+export const ADAPTERS = {
   'OpenCRVS 1.x': {
     make: (options) => openCrvs({ version: 1, ...options }),
     target: 'opencrvs',
@@ -53,28 +53,28 @@ export const DIALECTS = {
 export const nameOf = (token) => /token-\d+/.exec(token)?.[0];
 
 /**
- * A server that speaks one dialect, and a client of it. Set `onToken` or `onCall` to answer in its place, and
+ * A server that speaks one adapter, and a client of it. Set `onToken` or `onCall` to answer in its place, and
  * `revoked` to the number of tokens that are stale.
  */
 export async function startService(title, { seconds = 600, ...options } = {}) {
-  const dialect = DIALECTS[title];
-  const mock = { tokenRequests: [], calls: [], issued: 0, revoked: 0, stale: dialect.stale };
+  const adapter = ADAPTERS[title];
+  const mock = { tokenRequests: [], calls: [], issued: 0, revoked: 0, stale: adapter.stale };
   const { url } = await listen(async (req, res) => {
     const request = { method: req.method, url: req.url, headers: req.headers, body: await bodyOf(req) };
     const forToken = /\/(token|auth\/server)($|\?)/.test(req.url);
     (forToken ? mock.tokenRequests : mock.calls).push(request);
     const token = nameOf(req.headers.authorization);
     function usual() {
-      if (forToken) json(200, dialect.issue(`token-${++mock.issued}`, seconds))(req, res);
+      if (forToken) json(200, adapter.issue(`token-${++mock.issued}`, seconds))(req, res);
       else
-        (Number(token.slice(6)) > mock.revoked ? json(200, { token, body: request.body }) : dialect.stale)(
+        (Number(token.slice(6)) > mock.revoked ? json(200, { token, body: request.body }) : adapter.stale)(
           req,
           res,
         );
     }
     ((forToken ? mock.onToken : mock.onCall) ?? usual)(req, res, usual);
   });
-  const another = (more) => dialect.make({ baseUrl: `${url}/base/`, ...CLIENT, ...options, ...more });
+  const another = (more) => adapter.make({ baseUrl: `${url}/base/`, ...CLIENT, ...options, ...more });
   return { mock, url, service: another(), another };
 }
 

@@ -15,9 +15,9 @@ export async function testRedis(options) {
   return redis;
 }
 
-/** Bare records until the test ends. Those of one `scope` share their data. */
-export function testStore(url, scope = [randomUUID()]) {
-  const store = redisStore({ url, scope, sealer: createSealer(['secret'], []) });
+/** A bare store until the test ends. Those of one `scope` share their data. */
+export function testStore(url, scope = [randomUUID()], redisOptions) {
+  const store = redisStore({ url, redisOptions, scope, sealer: createSealer(['secret'], []) });
   onTestFinished(() => store.close());
   return store;
 }
@@ -29,6 +29,7 @@ export const recordOf = (uuid, signedInAt = Date.now()) => ({
 /**
  * One address in front of Redis, until the test ends. New connections go to `port`, which may be changed.
  * `resetAt(text)` resets the next connection that sends `text`, before Redis has it or just after it has answered.
+ * `rewrite` may be set, to change what Redis answers.
  */
 export async function middlebox(port) {
   const sockets = new Set();
@@ -46,7 +47,7 @@ export async function middlebox(port) {
       if (sprung?.when === 'before') near.resetAndDestroy();
       else far.write(chunk);
     });
-    far.on('data', (chunk) => (doomed ? near.resetAndDestroy() : near.write(chunk)));
+    far.on('data', (chunk) => (doomed ? near.resetAndDestroy() : near.write(box.rewrite(chunk))));
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
   onTestFinished(() => {
@@ -57,15 +58,17 @@ export async function middlebox(port) {
     port,
     url: `redis://127.0.0.1:${server.address().port}`,
     resets: 0,
+    rewrite: (chunk) => chunk,
     resetAt: (text, when = 'after') => (trap = { text, when }),
   };
   return box;
 }
 
 /** What `doctor` says of a Redis, a finding a line. */
-export async function doctorOn(redisUrl) {
+export async function doctorOn(redisUrl, redisOptions) {
   const lines = [];
-  const runtime = { settings: { redisUrl }, sessions: { store: testStore(redisUrl) } };
+  const store = testStore(redisUrl, undefined, redisOptions);
+  const runtime = { settings: { redisUrl, redisOptions }, sessions: { store } };
   for await (const { level, text } of checkRedis(runtime)) lines.push(`${level} ${text}`);
   return lines.join('\n');
 }

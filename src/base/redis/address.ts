@@ -22,11 +22,21 @@ export interface RedisAddress {
 // URL() cannot read a list of hosts.
 const SHAPE = /^(rediss?)(\+sentinel)?:\/\/([^/?#]*@)?([^/?#]+)(.*)$/i;
 
+/** Other clients turn TLS on with a query such as `?ssl=true`. Ignoring that would send the password in clear. */
+function asksForTlsInQuery(text: string): boolean {
+  const [, scheme, , , , rest = ''] = SHAPE.exec(text.trim()) ?? [];
+  const query = new URLSearchParams(rest.replace(/[?#;,]/g, '&'));
+  const asks = ([name, value]: [string, string]): boolean =>
+    /^[^/]*(ssl|tls|(?<!in)secure)/i.test(name) && !/^(false|0|no|none|off|disabled?)$/i.test(value);
+  return scheme?.toLowerCase() === 'redis' && [...query].some(asks);
+}
+
 export function parseRedisUrl(text: string): RedisAddress | undefined {
   const [, scheme = '', sentinel, credentials = '', hosts = '', rest = ''] = SHAPE.exec(text.trim()) ?? [];
   const urls = hosts.split(',').map((host) => URL.parse(`redis://${credentials}${host}${rest}`));
   const [first] = urls;
   if (!first || !urls.every((url): url is URL => Boolean(url?.hostname))) return undefined;
+  if (asksForTlsInQuery(text)) return undefined;
   const path = first.pathname.slice(1);
   if (sentinel ? !/^[^/]+$/.test(path) || first.search : !/^\d*$/.test(path) || urls.length > 1)
     return undefined;
@@ -49,6 +59,10 @@ export function parseRedisUrl(text: string): RedisAddress | undefined {
 
 export const redisUrl = z
   .string('must be a URL')
+  .refine((value) => !asksForTlsInQuery(value), {
+    error: 'asks for TLS in its query, which is not read: begin it with rediss:// instead',
+    abort: true,
+  })
   .refine(
     (value) => parseRedisUrl(value),
     'must look like redis://host:6379, rediss://user:password@host:6380/0 or redis+sentinel://host:26379,host:26379/name, with the password percent-encoded',

@@ -1,8 +1,8 @@
 import { randomInt } from 'node:crypto';
 import { type Endpoint, nameOf } from './address.js';
 import { RedisUnavailable } from './failure.js';
-import { askInTurn, type Layout } from './layout.js';
-import { type Dialer, Link } from './link.js';
+import { answerOf, askInTurn, type Layout } from './layout.js';
+import type { Server } from './server.js';
 
 const SLOTS = 16384;
 
@@ -18,51 +18,56 @@ export function slotOf(key: string): number {
   return crc % SLOTS;
 }
 
+type SlotNode = [host: string | null, port: number];
+/** One entry of the reply to CLUSTER SLOTS. */
+type SlotRange = [from: number, to: number, primary: SlotNode, ...replicas: SlotNode[]];
+
 /**
- * Reads a Cluster's map. node-redis's `createCluster` is not used: it looks for a new primary only when the old
- * one redirects it, which a dead one never does, and it cannot follow a write with `WAIT`.
+ * Reads a Cluster's map. node-redis's `createCluster` is not used. In version 5 it looks for a new primary only
+ * when the old one redirects it, which a dead one never does. Version 6 finds the successor of a primary that was
+ * killed, but that of a frozen one only once it is tuned.
  */
 export class ClusterFinder {
-  readonly #dialer: Dialer;
-  readonly #closed: AbortSignal;
+  readonly #seeds: readonly Endpoint[];
+  readonly #serverAt: (endpoint: Endpoint) => Server;
   #nodes: Endpoint[] = [];
   /** Those that did not answer when last asked. They are asked last. */
   readonly #silent = new Set<string>();
 
-  constructor(dialer: Dialer, closed: AbortSignal) {
-    this.#dialer = dialer;
-    this.#closed = closed;
+  constructor(seeds: readonly Endpoint[], serverAt: (endpoint: Endpoint) => Server) {
+    this.#seeds = seeds;
+    this.#serverAt = serverAt;
   }
 
   find(): Promise<Layout> {
     // Starting anywhere, so that one node with an old map cannot mislead for long.
-    const nodes = [...this.#nodes, ...this.#dialer.address.endpoints];
+    const nodes = [...this.#nodes, ...this.#seeds];
     nodes.push(...nodes.splice(0, randomInt(nodes.length)));
     const rank = (node: Endpoint): number => Number(this.#silent.has(nameOf(node)));
     nodes.sort((one, other) => rank(one) - rank(other));
-    return askInTurn(nodes, this.#closed, async (node, signal) => {
+    return askInTurn(nodes, async (node) => {
       this.#silent.add(nameOf(node));
-      const layout = await this.#ask(node, signal);
+      const server = this.#serverAt(node);
+      const ranges = await answerOf(server, server.send({ args: ['CLUSTER', 'SLOTS'] }));
+      const layout = this.#layoutOf(ranges as SlotRange[], node);
       this.#silent.delete(nameOf(node));
       return layout;
     });
   }
 
-  async #ask(node: Endpoint, signal: AbortSignal): Promise<Layout> {
-    const link = new Link(this.#dialer, node, signal);
-    await link.ready;
+  #layoutOf(ranges: SlotRange[], asked: Endpoint): Layout {
     const nodes = new Map<string, Endpoint>();
-    function endpointOf({ host, port }: Endpoint): Endpoint {
+    function endpointOf([host, port]: SlotNode): Endpoint {
       // A node that announces no host is reached at the one that was asked.
-      const endpoint = { host: host || node.host, port };
+      const endpoint = { host: host || asked.host, port };
       if (!nodes.has(nameOf(endpoint))) nodes.set(nameOf(endpoint), endpoint);
       return nodes.get(nameOf(endpoint)) as Endpoint;
     }
     const owners = new Array<Endpoint | undefined>(SLOTS);
     const primaries = new Set<Endpoint>();
-    for (const { from, to, master, replicas } of await link.client.clusterSlots()) {
-      owners.fill(endpointOf(master), from, to + 1);
-      primaries.add(endpointOf(master));
+    for (const [from, to, primary, ...replicas] of ranges) {
+      owners.fill(endpointOf(primary), from, to + 1);
+      primaries.add(endpointOf(primary));
       replicas.forEach(endpointOf);
     }
     const [first] = primaries;

@@ -1,16 +1,17 @@
 import { parseRedisUrl } from './address.js';
-import { type Call, deliver, firstLayout } from './deliver.js';
-import { RedisUnavailable, unavailable } from './failure.js';
+import { RedisTimeout, RedisUnavailable, unavailable } from './failure.js';
 import type { Layout } from './layout.js';
+import type { RedisOptions } from './options.js';
+import { type Call, firstLayout, route } from './route.js';
 import { Topology } from './topology.js';
 
-const TIME_LIMIT_MS = 1500;
+export const TIME_LIMIT_MS = 1500;
 
 /**
  * Sends a command to the primary that holds `key`, which is the only key that it may touch. A command whose
  * reply is lost is sent again, so it must be safe to run twice. `replicated` waits for the replicas to have it.
  */
-export type Send = (key: string, words: string[], how?: { replicated: boolean }) => Promise<unknown>;
+export type Send = (key: string, args: string[], how?: { replicated: boolean }) => Promise<unknown>;
 
 /**
  * A single Redis, a Cluster or a primary under Sentinel, which never keeps a caller waiting. node-redis has no
@@ -21,12 +22,16 @@ export class RedisConnection {
   readonly #loading: Promise<Topology>;
   #topology: Topology | undefined;
 
-  constructor(url: string) {
+  constructor(url: string, { sentinelPassword, ...options }: RedisOptions = {}) {
     const address = parseRedisUrl(url);
     if (!address) throw new RedisUnavailable('the URL cannot be read');
     // Loaded on demand: it is the slowest import, and most apps run without it.
     this.#loading = import('redis').then(
-      (library) => (this.#topology = new Topology({ address, model: library.createClient() })),
+      (library) =>
+        (this.#topology = new Topology(
+          { ...options, address, template: library.createClient() },
+          sentinelPassword,
+        )),
     );
   }
 
@@ -44,13 +49,13 @@ export class RedisConnection {
       const giveUp = (): void => {
         if (call.over) return;
         call.over = true;
-        reject(new RedisUnavailable(`no reply within ${TIME_LIMIT_MS} ms`));
-        if (!topology.layout) topology.giveUpOn(undefined);
-        for (const server of new Set(call.waitingOn)) topology.giveUpOn(server);
+        reject(new RedisTimeout(TIME_LIMIT_MS));
+        if (!topology.layout) topology.reportTimeout(undefined);
+        for (const server of new Set(call.waitingOn)) topology.reportTimeout(server);
       };
       // After a stall of our own the reply may be waiting in the socket: read once more before giving up.
       const timer = setTimeout(() => setImmediate(giveUp), TIME_LIMIT_MS);
-      const send: Send = (key, words, how) => deliver(topology, call, { key, words, ...how });
+      const send: Send = (key, args, how) => route(topology, call, { key, args, ...how });
       const work = topology.layout
         ? commands(send, topology.layout)
         : firstLayout(topology, call).then((layout) => commands(send, layout));

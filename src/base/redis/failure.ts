@@ -3,10 +3,16 @@ import { failureCode } from '../failure-code.js';
 /** Its message holds no URL, key or value, so it is safe to log. */
 export class RedisUnavailable extends Error {}
 
+export class RedisTimeout extends RedisUnavailable {
+  constructor(ms: number) {
+    super(`no reply within ${ms} ms`);
+  }
+}
+
 /** Replies whose first word alone would not say what to change. */
 const EXPLAINED = [
   [/^ERR SELECT is not allowed/, 'a Cluster has only database 0'],
-  [/^ERR (AUTH|Client sent AUTH)/, 'the URL has a password, and the server has none'],
+  [/^ERR (AUTH|Client sent AUTH)/, 'a password was given, and the server has none'],
   [/^ERR max number of clients/, 'it has reached its limit of clients'],
 ] as const;
 

@@ -1,5 +1,5 @@
 import type { Endpoint } from './address.js';
-import { RedisUnavailable } from './failure.js';
+import { RedisTimeout, RedisUnavailable } from './failure.js';
 
 const ASK_LIMIT_MS = 1000;
 
@@ -19,31 +19,32 @@ export const onePrimary = (kind: RedisKind, primary: Endpoint): Layout => ({
   primaryOf: () => primary,
 });
 
-/** Asks each server in turn until one answers. The signal closes what a question opened, however it ends. */
+/** Asks each server in turn until one answers. */
 export async function askInTurn<T>(
   endpoints: readonly Endpoint[],
-  closed: AbortSignal,
-  ask: (endpoint: Endpoint, signal: AbortSignal) => Promise<T>,
+  ask: (endpoint: Endpoint) => Promise<T>,
 ): Promise<T> {
-  let failure: unknown = new RedisUnavailable('the connection was closed');
+  let failure: unknown = new RedisUnavailable('no server is known');
   for (const endpoint of endpoints) {
-    if (closed.aborted) break;
-    const over = new AbortController();
-    const stop = (): void => over.abort();
-    const timer = setTimeout(stop, ASK_LIMIT_MS).unref();
-    closed.addEventListener('abort', stop);
     try {
-      return await new Promise<T>((resolve, reject) => {
-        over.signal.onabort = () => reject(new RedisUnavailable(`no reply within ${ASK_LIMIT_MS} ms`));
-        ask(endpoint, over.signal).then(resolve, reject);
-      });
+      return await ask(endpoint);
     } catch (error) {
       failure = error;
-    } finally {
-      clearTimeout(timer);
-      closed.removeEventListener('abort', stop);
-      stop();
     }
   }
   throw failure;
+}
+
+/**
+ * The answer to a question about the layout, which one silent server must not hold up. The wait does not keep
+ * the process alive, since a search may go on in the background.
+ */
+export function answerOf<T>(server: { dropSilent(): void }, answer: Promise<T>): Promise<T> {
+  return new Promise((resolve, reject) => {
+    const timer = setTimeout(() => {
+      reject(new RedisTimeout(ASK_LIMIT_MS));
+      server.dropSilent();
+    }, ASK_LIMIT_MS).unref();
+    answer.then(resolve, reject).finally(() => clearTimeout(timer));
+  });
 }

@@ -1,34 +1,44 @@
 import type { Endpoint } from './address.js';
 import { RedisUnavailable } from './failure.js';
-import { type Command, type Dialer, Link } from './link.js';
-import { ReplicatedLink } from './replicated-link.js';
+import { ReplicatedSocket } from './replicated-socket.js';
+import { type Command, type ConnectSettings, RedisSocket, SILENCE_MS } from './socket.js';
 
-const RECONNECT_PAUSE_MS = 100;
+/** The least time between two connections, so that an outage brings no flood of them. */
+const RECONNECT_DELAY_MS = 100;
 
 /** One Redis server. Its connections are opened when they are needed, and again after they are lost. */
 export class Server {
   readonly endpoint: Endpoint;
-  readonly #dialer: Dialer;
-  #plain: Link | undefined;
-  #replicated: Link | undefined;
+  readonly #settings: ConnectSettings;
+  readonly #onReconnect: () => void;
+  #plain: RedisSocket | undefined;
+  #replicated: RedisSocket | undefined;
   #closed = false;
 
-  constructor(dialer: Dialer, endpoint: Endpoint) {
-    this.#dialer = dialer;
+  constructor(settings: ConnectSettings, endpoint: Endpoint, onReconnect: () => void) {
+    this.#onReconnect = onReconnect;
+    this.#settings = settings;
     this.endpoint = endpoint;
   }
 
   send(command: Command, replicated = false): Promise<unknown> {
     if (this.#closed) return Promise.reject(new RedisUnavailable('the connection was closed'));
-    const link = replicated
-      ? (this.#replicated = usable(this.#replicated) ?? new ReplicatedLink(this.#dialer, this.endpoint))
-      : (this.#plain = usable(this.#plain) ?? new Link(this.#dialer, this.endpoint));
-    return link.send(command);
+    const before = replicated ? this.#replicated : this.#plain;
+    const socket = replicated
+      ? (this.#replicated = usable(before) ?? new ReplicatedSocket(this.#settings, this.endpoint))
+      : (this.#plain = usable(before) ?? new RedisSocket(this.#settings, this.endpoint));
+    if (before && before !== socket) this.#onReconnect();
+    return socket.send(command);
   }
 
-  /** The address may lead to another server by now. A connection that has only just opened is left alone. */
+  /** After a reply which shows that the address may lead elsewhere by now, or that our credentials have expired. */
   reconnect(): void {
-    for (const link of [this.#plain, this.#replicated]) if (link && !isNew(link)) link.close();
+    this.#dropIfReadyFor(RECONNECT_DELAY_MS);
+  }
+
+  /** After a time-out. A connection that is still opening has a time limit of its own, and is left to finish. */
+  dropSilent(): void {
+    this.#dropIfReadyFor(SILENCE_MS);
   }
 
   close(): void {
@@ -36,10 +46,16 @@ export class Server {
     this.#plain?.close();
     this.#replicated?.close();
   }
+
+  #dropIfReadyFor(ms: number): void {
+    for (const socket of [this.#plain, this.#replicated]) {
+      if (socket?.hasBeenReadyFor(ms)) socket.close();
+    }
+  }
 }
 
-const isNew = (link: Link): boolean => performance.now() - link.openedAt < RECONNECT_PAUSE_MS;
-
-/** One that has just failed goes on failing for a moment, so that an outage brings no flood of connections. */
-const usable = (link: Link | undefined): Link | undefined =>
-  link && (link.client.isOpen || isNew(link)) ? link : undefined;
+/** One that has just failed goes on failing for a moment. */
+function usable(socket: RedisSocket | undefined): RedisSocket | undefined {
+  if (!socket || socket.isOpen) return socket;
+  return performance.now() - socket.createdAt < RECONNECT_DELAY_MS ? socket : undefined;
+}

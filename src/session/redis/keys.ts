@@ -9,7 +9,8 @@ export interface Keys {
   session(id: string): string;
   /** The list of one person's sessions. */
   person(uuid: string): string;
-  mark(name: string, layout: Layout): string;
+  /** A tombstone, a timestamp, a count or something that is used once. Its key says `mark`. */
+  named(name: string, layout: Layout): string;
 }
 
 /** Names are hashed, and do not depend on the secret, so that they outlast its rotation. */
@@ -26,7 +27,7 @@ export function keysFor(scope: readonly string[]): Keys {
   return {
     session: (id) => keyOf('session', id),
     person: (uuid) => keyOf('person', uuid),
-    mark(name, layout) {
+    named(name, layout) {
       const neighbour = layout.kind === 'cluster' && neighbourOf(name);
       return keyOf('mark', name) + (neighbour ? `{${neighbour}}` : '');
     },
@@ -34,7 +35,7 @@ export function keysFor(scope: readonly string[]): Keys {
 }
 
 /** Draws random names until one fits. If none does it gives the last, so fitting must be only a preference. */
-export function drawName(fits: (name: string) => boolean): string {
+export function randomNameWhere(fits: (name: string) => boolean): string {
   for (let draws = 1; ; draws++) {
     const name = randomText();
     if (draws === MAX_DRAWS || fits(name)) return name;

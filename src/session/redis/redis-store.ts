@@ -1,18 +1,19 @@
 import { randomBytes } from 'node:crypto';
 import { type OnCall, timed } from '../../base/call-event.js';
+import { randomText } from '../../base/random.js';
 import { RedisConnection, type Send } from '../../base/redis/connection.js';
 import type { Layout } from '../../base/redis/layout.js';
 import type { RedisOptions } from '../../base/redis/options.js';
-import { CLAIM, script } from '../../base/redis/script.js';
+import { SET_ONCE, script } from '../../base/redis/script.js';
 import type { Sealer } from '../../base/seal.js';
 import { UaePassError } from '../../protocol/error.js';
 import { openRecord, sealRecord } from '../record-format.js';
 import { type Store, type SessionRecord, SESSIONS_PER_PERSON } from '../store.js';
-import { drawName, keysFor } from './keys.js';
-import { Opened, OpenedRecords } from './opened-records.js';
+import { randomNameWhere, keysFor } from './keys.js';
 import { endAll, listedIn, makeRoom, REPLICATED, storeListed } from './person-list.js';
 import { inspectRedis, type RedisReport, requireReady } from './readiness.js';
-import { COUNT, MARK, UPDATE } from './scripts.js';
+import { RecordCache } from './record-cache.js';
+import { COUNT, LATEST_TIME, UPDATE } from './scripts.js';
 
 export interface RedisStore extends Store {
   /** What `doctor` reports. */
@@ -21,7 +22,7 @@ export interface RedisStore extends Store {
 
 type Operation = 'read' | 'write' | 'ping';
 
-const callName = (): string => randomBytes(8).toString('hex');
+const callId = (): string => randomBytes(8).toString('hex');
 
 function storeUnavailable(error: unknown): never {
   throw new UaePassError('store_unavailable', `Redis failed: ${(error as Error).message}.`);
@@ -39,7 +40,7 @@ export function redisStore(options: {
   onCall?: OnCall;
 }): RedisStore {
   const { sealer } = options;
-  const connection = new RedisConnection(options.url);
+  const connection = new RedisConnection(options.url, options.redisOptions);
   const keys = keysFor(options.scope);
 
   const run = <T>(operation: Operation, commands: (send: Send, layout: Layout) => Promise<T>): Promise<T> =>
@@ -53,28 +54,23 @@ export function redisStore(options: {
     how?: typeof REPLICATED,
   ): Promise<unknown> =>
     run('write', (send, layout) => {
-      const key = keys.mark(name, layout);
+      const key = keys.named(name, layout);
       return send(key, script(source, key, ...values), how);
     });
 
-  const opened = new OpenedRecords();
+  const records = new RecordCache(sealer);
 
   return {
     newId(uuid) {
       const { layout } = connection;
-      if (layout?.kind !== 'cluster') return drawName(() => true);
+      if (layout?.kind !== 'cluster') return randomText();
+      // On the shard of the person's list, so that they depend on one shard only.
       const home = layout.primaryOf(keys.person(uuid));
-      return drawName((id) => layout.primaryOf(keys.session(id)) === home);
+      return randomNameWhere((id) => layout.primaryOf(keys.session(id)) === home);
     },
     async read(id) {
-      const known = opened.get(id);
-      const key = known?.key ?? keys.session(id);
-      const sealed = await run('read', (send) => send(key, ['GET', key]));
-      if (known && known.sealed === sealed) return known as SessionRecord;
-      const record = openRecord(sealer, sealed, key);
-      const fresh = record && new Opened(record, key, sealed as string);
-      opened.offer(id, fresh);
-      return fresh as SessionRecord | undefined;
+      const key = keys.session(id);
+      return records.open(key, (await run('read', (send) => send(key, ['GET', key]))) as string | null);
     },
     async create(id, record, ttlMs) {
       const key = keys.session(id);
@@ -95,9 +91,10 @@ export function redisStore(options: {
     },
     async update(id, record, ttlMs, ifStill) {
       const key = keys.session(id);
-      if (ifStill && !(ifStill instanceof Opened)) return false;
-      const words = script(UPDATE, key, sealRecord(sealer, record, key), ttlMs, ifStill?.sealed ?? '');
-      return (await run('write', (send) => send(key, words))) === 1;
+      const expected = ifStill ? records.sealedFormOf(ifStill) : '';
+      if (expected === undefined) return false;
+      const args = script(UPDATE, key, sealRecord(sealer, record, key), ttlMs, expected);
+      return (await run('write', (send) => send(key, args))) === 1;
     },
     async remove(id) {
       const key = keys.session(id);
@@ -112,17 +109,17 @@ export function redisStore(options: {
     removeFor: (uuid) =>
       run('write', async (send) => endAll(send, keys.person(uuid), await listedIn(send, keys.person(uuid)))),
     useOnce: async (name, ttlMs) =>
-      (await runScript(name, CLAIM, [`${Date.now()} ${callName()}`, ttlMs], REPLICATED)) === 1,
+      (await runScript(name, SET_ONCE, [`${Date.now()} ${callId()}`, ttlMs], REPLICATED)) === 1,
     async addTombstone(name, ttlMs, at = Date.now()) {
-      await runScript(name, MARK, [at, ttlMs], REPLICATED);
+      await runScript(name, LATEST_TIME, [at, ttlMs], REPLICATED);
     },
     async setTimestamp(name, ttlMs) {
-      await runScript(name, MARK, [Date.now(), ttlMs]);
+      await runScript(name, LATEST_TIME, [Date.now(), ttlMs]);
     },
-    count: async (name, by, ttlMs) => Number(await runScript(name, COUNT, [by, ttlMs, callName()])),
+    count: async (name, by, ttlMs) => Number(await runScript(name, COUNT, [by, ttlMs, callId()])),
     timeOf: (name) =>
       run('read', async (send, layout) => {
-        const key = keys.mark(name, layout);
+        const key = keys.named(name, layout);
         return parseFloat(((await send(key, ['GET', key])) as string | null) ?? '0');
       }),
     ping: () => run('ping', (send, layout) => requireReady(send, layout, keys)),

@@ -22,13 +22,13 @@ redis.call('SET', KEYS[1], ARGV[1], 'PX', ARGV[2])
 return 1`;
 
 /** Takes a time and a lifetime, and lowers neither. */
-export const MARK = `
+export const LATEST_TIME = `
 local held = redis.call('GET', KEYS[1])
 local ttl = string.format('%d', math.max(redis.call('PTTL', KEYS[1]), tonumber(ARGV[2])))
 redis.call('PEXPIRE', KEYS[1], ttl)
 redis.call('SET', KEYS[1], (tonumber(held) or 0) > tonumber(ARGV[1]) and held or ARGV[1], 'PX', ttl)`;
 
-/** Takes a step, a lifetime and the call's own name. The count is followed by the answers to the latest calls. */
+/** Takes a step, a lifetime and the call's own id. The count is followed by the answers to the latest calls. */
 export const COUNT = `
 local count, answers = string.match(redis.call('GET', KEYS[1]) or '0', '^(%d+)(.*)')
 local given = string.match(answers, ' ' .. ARGV[3] .. '=(%d+)')

@@ -37,3 +37,24 @@ it.each([
 ])('refuses %s, showing the forms that it takes', (url) => {
   expect(redisUrl.safeParse(url).error.issues[0].message).toContain('redis+sentinel://host');
 });
+
+it.each([
+  'ssl=true',
+  'tls=1',
+  'SSL=True',
+  'family=0&tls',
+  'sslmode=require',
+  'ssl_cert_reqs=required',
+  'secure=yes',
+])('refuses ?%s, which would leave the password in clear, unless the scheme has TLS', (query) => {
+  const url = `redis://:hush@cache?${query}`;
+  expect(redisUrl.safeParse(url).error.issues).toEqual([
+    expect.objectContaining({ message: expect.stringContaining('begin it with rediss://') }),
+  ]);
+  expect(parseRedisUrl(url)).toBeUndefined();
+  expect(parseRedisUrl(url.replace('redis', 'rediss'))).toMatchObject({ tls: true, password: 'hush' });
+});
+
+it.each(['family=0', 'ssl=false', 'name=tls', 'insecure=true'])('ignores a harmless ?%s', (query) => {
+  expect(parseRedisUrl(`redis://:ssl@tls.internal/2?${query}`)).toMatchObject({ tls: false, database: 2 });
+});

@@ -170,7 +170,7 @@ describeWith('redis-server', 'a Cluster of three shards with replicas', () => {
     const update = async () => seen.push(await store.update('id', await store.read('id'), MINUTE));
     await thereAndBack(keys.session('id'), update, update);
     const useOnce = async () => seen.push(await store.useOnce('state:x', MINUTE));
-    await thereAndBack(keys.mark('state:x', { kind: 'cluster' }), useOnce, useOnce);
+    await thereAndBack(keys.named('state:x', { kind: 'cluster' }), useOnce, useOnce);
     await thereAndBack(keys.session('id'), () => store.removeFor('a'));
     expect([seen, await store.read('id')]).toEqual([[true, true, false, false], undefined]);
   });

@@ -27,7 +27,7 @@ describeWith('redis-server', 'a connection that is reset', () => {
   });
 
   it.each(['before', 'after'])(
-    '%s Redis has a claim neither refuses it nor grants it twice',
+    '%s Redis has a use-once neither refuses it nor grants it twice',
     async (when) => {
       const { box, store } = await open();
       const granted = [];
@@ -97,7 +97,7 @@ describeWith('redis-server', 'a primary with a replica', () => {
     const endings = {
       remove: () => store.remove('one'),
       removeFor: () => store.removeFor('a'),
-      mark: () => store.addTombstone('ended:x', MINUTE),
+      addTombstone: () => store.addTombstone('ended:x', MINUTE),
       useOnce: () => store.useOnce('state:x', MINUTE),
     };
     await Promise.all(['one', 'two'].map((id) => store.create(id, recordOf('a'), MINUTE)));
@@ -132,7 +132,7 @@ describeWith('redis-server', 'a primary with a replica', () => {
 });
 
 describeWith('redis-server', 'a full Redis', () => {
-  it('updates, notes, marks and ends, and refuses only what is new', async () => {
+  it('updates, adds timestamps and tombstones, and ends, and refuses only what is new', async () => {
     const redis = await testRedis({ durable: false });
     const store = testStore(redis.url);
     for (const id of ['one', 'two']) await store.create(id, recordOf('a'), MINUTE);
@@ -152,7 +152,7 @@ describeWith('redis-server', 'a full Redis', () => {
   });
 });
 
-describeWith('redis-server', 'a mark', () => {
+describeWith('redis-server', 'a tombstone', () => {
   it('is neither moved back nor cut short by a later call', async () => {
     const redis = await testRedis({ durable: false });
     const store = testStore(redis.url);

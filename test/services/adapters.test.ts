@@ -52,11 +52,14 @@ it.each([
 });
 
 it.each([
-  ...['crvs.example', 'gateway.crvs.example/v2', 'register.crvs.example'].map((host) => [
-    openCrvs,
-    { baseUrl: `https://${host}`, version: 2 },
-    'https://gateway.crvs.example/auth/token',
-  ]),
+  ...['crvs.example', 'gateway.crvs.example/v2', 'register.crvs.example', 'events.crvs.example'].map(
+    (host) => [
+      openCrvs,
+      { baseUrl: `https://${host}`, version: 2 },
+      'https://gateway.crvs.example/auth/token',
+    ],
+  ),
+  [openCrvs, { baseUrl: 'https://events.example', version: 2 }, 'https://gateway.events.example/auth/token'],
   [openCrvs, { baseUrl: 'https://gateway.example', version: 2 }, 'https://gateway.example/auth/token'],
   [
     openCrvs,
@@ -120,8 +123,10 @@ it.each([
   [
     'Ripple',
     json(403, { error: 'access_denied' }, { 'x-request-id': 'r1' }),
-    { serviceCode: 'access_denied', requestId: 'r1' },
+    { code: 'credentials_rejected', serviceCode: 'access_denied', requestId: 'r1' },
   ],
+  ['RFC 6749', json(400, { error: 'unauthorized_client' }), { code: 'credentials_rejected' }],
+  ['Ripple', (_req, res) => res.writeHead(403).end('<h1>Blocked</h1>'), { code: 'request_rejected' }],
   ['Horus', json(200, horusReply('1s', 401122)), { code: 'credentials_rejected', serviceCode: '401122' }],
   [
     'Horus',
@@ -137,6 +142,21 @@ it.each([
   const { service, mock } = await startService(title);
   mock.onToken = reply;
   await expect(service.token()).rejects.toMatchObject(expected);
+});
+
+it.each([
+  ['onToken', 429, 'rate_limited'],
+  ['onToken', 503, 'unavailable'],
+  ['onCall', 429, 'rate_limited'],
+])('keeps the status and Retry-After of a reply of 100 kB (%s, %i)', async (route, status, code) => {
+  for (const finish of ['end', 'destroy']) {
+    const { service, mock } = await startService('RFC 6749');
+    mock[route] = (_req, res) =>
+      res.writeHead(status, { 'retry-after': 600 }).write('x'.repeat(100_000), () => res[finish]());
+    const error = await service.fetch('/a', { method: 'POST' }).catch((thrown) => thrown);
+    const minutes = Math.round((error.retryAt - Date.now()) / MINUTE);
+    expect({ code: error.code, status: error.status, minutes }).toEqual({ code, status, minutes: 10 });
+  }
 });
 
 it('sends Horus a new request id each time, and puts it on an error that has no reply', async () => {

@@ -1,16 +1,18 @@
 import { isRefusal } from './failure.js';
-import { type Command, Link } from './link.js';
+import { type Command, RedisSocket } from './socket.js';
 
 /** A command may sit out the round before its own, so it waits twice this at most. */
 const WAIT_MS = 400;
 /** A replica reports every second. One that has been silent for longer than this is not waited for. */
 const MAX_LAG_SECONDS = 3;
-const GUESS_PAUSE_MS = 5000;
+const GUESS_INTERVAL_MS = 5000;
 
-/** How many replicas are keeping up, from the text of `INFO replication`. */
-export function liveReplicas(info: string): number {
-  const lags = [...info.matchAll(/^slave\d+:.*state=online.*lag=(\d+)/gm)];
-  return lags.filter(([, lag]) => Number(lag) <= MAX_LAG_SECONDS).length;
+/** How many replicas are keeping up, from the text of `INFO replication`, or `undefined` if it hides them. */
+export function liveReplicas(info: unknown): number | undefined {
+  const text = typeof info === 'string' ? info : '';
+  const listed = [...text.matchAll(/^slave\d+:.*state=(\w+).*lag=(\d+)/gm)];
+  if (listed.length === 0 && !/^connected_slaves:0\b/m.test(text)) return undefined;
+  return listed.filter(([, state, lag]) => state === 'online' && Number(lag) <= MAX_LAG_SECONDS).length;
 }
 
 /**
@@ -18,7 +20,7 @@ export function liveReplicas(info: string): number {
  * covers only its own connection and holds up all that follows on it. So reads go elsewhere, and the commands
  * that arrive during one `WAIT` share the next.
  */
-export class ReplicatedLink extends Link {
+export class ReplicatedSocket extends RedisSocket {
   #lastRound: Promise<unknown> = Promise.resolve();
   #nextRound: { end: Promise<void>; commands: (() => void)[] } | undefined;
   #guessAgainAt = 0;
@@ -43,17 +45,16 @@ export class ReplicatedLink extends Link {
 
   async #awaitReplicas(): Promise<void> {
     const info = await this.#ifAllowed('INFO', 'replication');
-    // Without INFO, one replica is looked for, but not at every round if none answers.
-    const wanted =
-      typeof info === 'string' ? liveReplicas(info) : Number(performance.now() >= this.#guessAgainAt);
+    // If INFO is refused or hides them, one replica is looked for, but not at every round if none answers.
+    const wanted = liveReplicas(info) ?? Number(performance.now() >= this.#guessAgainAt);
     if (wanted === 0) return;
     const reached = await this.#ifAllowed('WAIT', String(wanted), String(WAIT_MS));
-    if (!reached) this.#guessAgainAt = performance.now() + GUESS_PAUSE_MS;
+    if (!reached) this.#guessAgainAt = performance.now() + GUESS_INTERVAL_MS;
   }
 
   /** A lost connection or a change of primary is thrown, so that the round's commands are sent again. */
-  #ifAllowed(...words: string[]): Promise<unknown> {
-    return super.send({ words }).catch((error: unknown) => {
+  #ifAllowed(...args: string[]): Promise<unknown> {
+    return super.send({ args }).catch((error: unknown) => {
       if (!isRefusal(error)) throw error;
     });
   }

@@ -2,7 +2,7 @@ import type { JsonObject } from '../base/json-object.js';
 import type { OutboundRequest } from '../base/outbound.js';
 
 /** All that differs between services. Anything left out is as in RFC 6749 and RFC 6750. */
-export interface Dialect {
+export interface Adapter {
   name: string;
   /** Its name in events. */
   target: string;

@@ -1,5 +1,5 @@
 import { isLoopback, oneOf, type SettingProblem, text } from '../../base/setting-checks.js';
-import { postJson } from '../dialect.js';
+import { postJson } from '../adapter.js';
 import { readOptions, type ServiceOptions } from '../options.js';
 import { createService, type Service } from '../service.js';
 

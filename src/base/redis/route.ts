@@ -5,10 +5,12 @@ import type { Layout } from './layout.js';
 import type { Server } from './server.js';
 import type { Topology } from './topology.js';
 
-/** The pause before each further try. */
-const PAUSES_MS = [0, 0, 50, 150, 300];
+/** The wait before each further try. */
+const BACK_OFF_MS = [0, 0, 50, 150, 300];
 /** Replies that another server, or the same one a moment later, may not give. */
-const PASSING = ['MOVED', 'ASK', 'TRYAGAIN', 'CLUSTERDOWN', 'READONLY', 'UNBLOCKED', 'MASTERDOWN', 'LOADING'];
+const TRANSIENT = ['MOVED', 'ASK', 'TRYAGAIN', 'CLUSTERDOWN', 'UNBLOCKED', 'LOADING'];
+/** Replies that a new connection may not get: the primary has changed, or our credentials have expired. */
+const NEEDS_RECONNECT = ['READONLY', 'MASTERDOWN', 'NOAUTH'];
 
 /** The commands that share one time limit. Once it is over, none is sent. */
 export interface Call {
@@ -21,16 +23,16 @@ export async function firstLayout(topology: Topology, call: Call): Promise<Layou
     try {
       return topology.layout ?? (await topology.search());
     } catch (error) {
-      await pauseOrThrow(error, tries, call);
+      await backOffOrThrow(error, tries, call);
     }
   }
 }
 
 /** Gets one command to its primary, across a lost connection, a change of primary or a slot that has moved. */
-export async function deliver(
+export async function route(
   topology: Topology,
   call: Call,
-  { key, words, replicated }: { key: string; words: string[]; replicated?: boolean },
+  { key, args, replicated }: { key: string; args: string[]; replicated?: boolean },
 ): Promise<unknown> {
   let redirect: Redirect | undefined;
   for (let tries = 0; !call.over; tries++) {
@@ -39,35 +41,35 @@ export async function deliver(
     call.waitingOn.push(server);
     let error: unknown;
     try {
-      return await server.send({ words, asking: redirect?.asking }, replicated);
+      return await server.send({ args, asking: redirect?.asking, call }, replicated);
     } catch (thrown) {
       error = thrown;
     } finally {
       call.waitingOn.splice(call.waitingOn.indexOf(server), 1);
     }
     const word = replyWord(error);
-    if (word === 'READONLY' || word === 'MASTERDOWN') server.reconnect();
-    if (word === 'MOVED' || (layout.kind !== 'single' && word !== 'ASK' && isPassing(error)))
-      topology.doubt();
+    if (word && NEEDS_RECONNECT.includes(word)) server.reconnect();
+    if (word === 'MOVED' || (layout.kind !== 'single' && word !== 'ASK' && isTransient(error)))
+      topology.refresh();
     redirect = redirectIn(error, server);
     if (redirect && layout.kind !== 'cluster') {
       redirect = undefined;
       error = new RedisUnavailable('it is a Cluster, and refuses CLUSTER SLOTS');
     }
-    await pauseOrThrow(error, tries, call, words[0]);
+    await backOffOrThrow(error, tries, call, args[0]);
   }
   throw new RedisUnavailable('the time was up');
 }
 
-function isPassing(error: unknown): boolean {
+function isTransient(error: unknown): boolean {
   const word = replyWord(error);
-  return word === undefined || PASSING.includes(word);
+  return word === undefined || TRANSIENT.includes(word) || NEEDS_RECONNECT.includes(word);
 }
 
-async function pauseOrThrow(error: unknown, tries: number, call: Call, command?: string): Promise<void> {
-  const pauseMs = PAUSES_MS[tries];
-  if (pauseMs === undefined || call.over || !isPassing(error)) throw unavailable(error, command);
-  if (pauseMs > 0) await delay(pauseMs);
+async function backOffOrThrow(error: unknown, tries: number, call: Call, command?: string): Promise<void> {
+  const waitMs = BACK_OFF_MS[tries];
+  if (waitMs === undefined || call.over || !isTransient(error)) throw unavailable(error, command);
+  if (waitMs > 0) await delay(waitMs);
 }
 
 interface Redirect {

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { parseJsonObject } from '../../base/json-object.js';
 import type { Reply } from '../../base/outbound.js';
 import type { Api } from '../api.js';
-import { postJson } from '../dialect.js';
+import { postJson } from '../adapter.js';
 
 export interface Identifier {
   system: string;

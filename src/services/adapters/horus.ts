@@ -1,5 +1,5 @@
 import type { JsonObject } from '../../base/json-object.js';
-import { type Dialect, postJson } from '../dialect.js';
+import { type Adapter, postJson } from '../adapter.js';
 import { readOptions, type ServiceOptions } from '../options.js';
 import { createService, type Service } from '../service.js';
 
@@ -13,7 +13,7 @@ const UNIT_SECONDS: Partial<Record<string, number>> = { '': 1, s: 1, m: 60, h: 3
 export function horus(options: ServiceOptions): Service {
   const settings = readOptions(name, options, { shape: {} });
   const { baseUrl, clientId, clientSecret } = settings;
-  const dialect: Dialect = {
+  const adapter: Adapter = {
     name,
     target: 'horus',
     tokenUrl: settings.tokenUrl ?? `${baseUrl}/v1/nonspec/oauth2/auth/server`,
@@ -23,7 +23,7 @@ export function horus(options: ServiceOptions): Service {
     // An expired token probably gives 403.
     isStale: ({ status }) => status === 401 || status === 403,
   };
-  return createService(dialect, settings).service;
+  return createService(adapter, settings).service;
 }
 
 function standardise({ code, content }: JsonObject): JsonObject {

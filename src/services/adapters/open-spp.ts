@@ -1,7 +1,7 @@
 import type { JsonObject } from '../../base/json-object.js';
 import type { OutboundRequest } from '../../base/outbound.js';
 import { oneOf } from '../../base/setting-checks.js';
-import { basic, type Dialect, postForm, postJson } from '../dialect.js';
+import { basic, type Adapter, postForm, postJson } from '../adapter.js';
 import { readOptions, type ServiceOptions } from '../options.js';
 import { createService, type Service } from '../service.js';
 import { individualCalls, type IndividualCalls } from './open-spp-individuals.js';
@@ -37,7 +37,7 @@ export function openSpp(options: OpenSppOptions): OpenSpp {
     basic: postForm(grant, basic(clientId, clientSecret)), // Raw: OpenSPP does not percent-decode it.
   };
   const tokenRequest = requests[settings.authentication];
-  const dialect: Dialect = {
+  const adapter: Adapter = {
     name,
     target: 'openspp',
     tokenUrl,
@@ -45,7 +45,7 @@ export function openSpp(options: OpenSppOptions): OpenSpp {
     standardise,
     scarceTokens: true,
   };
-  const { service, api } = createService(dialect, settings);
+  const { service, api } = createService(adapter, settings);
 
   async function hasScope(scope: string): Promise<boolean> {
     const { scopes = [] } = await service.tokenInfo();

@@ -6,7 +6,7 @@ import { stopwatch } from './token.js';
 const SHORT_WAIT_MS = 3000;
 
 /** A time for which a route is left alone, and the failure that caused it. */
-export class Pause {
+export class BackOff {
   readonly details: ErrorDetails;
   /** How many in a row led to it. */
   readonly failures: number;
@@ -20,8 +20,8 @@ export class Pause {
   }
 
   /** For as long as the service asked, and at least `leastMs`. */
-  static after(error: ServiceError, leastMs: number, failures = 1): Pause {
-    return new Pause(
+  static after(error: ServiceError, leastMs: number, failures = 1): BackOff {
+    return new BackOff(
       detailsOf(error),
       Math.max(leastMs, (error.retryAt?.getTime() ?? 0) - Date.now()),
       failures,
@@ -42,7 +42,7 @@ export class Pause {
   }
 
   /** Returns once the route may be called, or throws at once if that is not soon. */
-  async respect(): Promise<void> {
+  async waitOrThrow(): Promise<void> {
     if (this.remainingMs === 0) return;
     if (!this.isShort) throw this.error();
     await delay(Math.ceil(this.remainingMs) + 1);

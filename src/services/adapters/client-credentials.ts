@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { oneOf, text } from '../../base/setting-checks.js';
-import { basic, postForm } from '../dialect.js';
+import { basic, postForm } from '../adapter.js';
 import { readOptions, type ServiceOptions } from '../options.js';
 import { createService, type Service } from '../service.js';
 

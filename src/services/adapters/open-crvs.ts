@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { parseJsonObject } from '../../base/json-object.js';
 import { readBody } from '../../base/outbound-reply.js';
 import { isLoopback } from '../../base/setting-checks.js';
-import { type Dialect, postForm } from '../dialect.js';
+import { type Adapter, postForm } from '../adapter.js';
 import { keepWith } from '../keep-alive.js';
 import { readOptions, type ServiceOptions } from '../options.js';
 import { createService, type Service } from '../service.js';
@@ -14,6 +14,11 @@ export interface OpenCrvsOptions extends ServiceOptions {
 }
 
 const name = 'OpenCRVS';
+/** The hosts that an installation has under its domain. */
+const OWN_HOSTS = {
+  1: /^(auth|gateway|register)\.(?=.+\.)/,
+  2: /^(auth|gateway|register|events)\.(?=.+\.)/,
+};
 const shape = { version: z.literal([1, 2], 'is required, as 1 or 2') };
 
 /** Nothing ran. Data, or an error below the top level, means that a mutation may have, and must not run again. */
@@ -30,7 +35,7 @@ const refusedWhole = z.object({
 });
 
 /**
- * For a base URL on `<domain>` or `gateway.<domain>`, the token URL is `https://auth.<domain>/token` in 1.x and
+ * For a base URL on `<domain>` or on one of OpenCRVS's own hosts, the token URL is `https://auth.<domain>/token` in 1.x and
  * `https://gateway.<domain>/auth/token` in 2.x.
  *
  * @example
@@ -39,13 +44,14 @@ const refusedWhole = z.object({
 export function openCrvs(options: OpenCrvsOptions): Service {
   const settings = readOptions(name, options, { shape });
   const { baseUrl, clientId, clientSecret, version, tokenUrl = usualTokenUrl(baseUrl, version) } = settings;
+  // Releases have stored a 2.x token under the 1.x URL.
   const storedAs = settings.tokenUrl ?? usualTokenUrl(baseUrl, 1);
   const form = postForm({
     client_id: clientId,
     client_secret: clientSecret,
     grant_type: 'client_credentials',
   });
-  const dialect: Dialect =
+  const adapter: Adapter =
     version === 2
       ? { name, target: 'opencrvs', tokenUrl, storedAs, tokenRequest: form }
       : {
@@ -55,13 +61,13 @@ export function openCrvs(options: OpenCrvsOptions): Service {
           tokenRequest: { method: 'POST', headers: { accept: 'application/json' } },
           isStale: isUnauthenticated,
         };
-  return createService(dialect, settings).service;
+  return createService(adapter, settings).service;
 }
 
 function usualTokenUrl(baseUrl: string, version: 1 | 2): string {
   const url = new URL(baseUrl);
   if (isLoopback(url) || isIP(url.hostname.replace(/[[\]]/g, ''))) return `${baseUrl}/token`;
-  const domain = url.host.replace(/^(auth|gateway|register)\.(?=.+\.)/, '');
+  const domain = url.host.replace(OWN_HOSTS[version], '');
   if (version === 1) return `https://auth.${domain}/token`;
   return `https://gateway.${domain.replace(/^gateway\./, '')}/auth/token`;
 }
