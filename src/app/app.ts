@@ -15,6 +15,7 @@ import { limitLookups, showRecord } from './pages/records.js';
 import { addProbes } from '../server/probes.js';
 import { type RouteName, routeNames } from '../server/route-name.js';
 import { securityHeaders } from './security-headers.js';
+import { signingPages } from './signing/routes.js';
 import { createSite } from './site.js';
 
 /** The web app. It signs people in through the package's exports alone, so it is also the full example. */
@@ -52,6 +53,9 @@ export function createApp(
   app.get('/profile', signedIn, showProfile(site));
   app.get('/sessions', signedIn, showSessions(site, auth));
   if (config.auth.faceClientId) app.use('/confirm', confirmPages(site));
+  if (config.signing) {
+    app.use('/sign', signingPages(site, { auth, options: config.signing, baseUrl: config.auth.baseUrl }));
+  }
   if (config.registry) app.get('/records', signedIn, limitLookups(site), showRecord(site, config.registry));
   app.use(notFound(site), lastHandler(site));
   return { app, auth, routeName };

@@ -1,5 +1,6 @@
 import type { ServerConfig } from '../server/config.js';
 import type { OpenSpp } from '../services/index.js';
+import type { SigningOptions } from '../signing/index.js';
 
 export interface Registry {
   service: OpenSpp;
@@ -12,5 +13,7 @@ export interface AppConfig extends ServerConfig {
   bearerClientIds?: string[];
   /** Turns `/records` on. */
   registry?: Registry;
+  /** Turns `/sign` on. */
+  signing?: SigningOptions;
   cspReportUri?: string;
 }

@@ -47,6 +47,7 @@ export function createSite(config: AppConfig): Site {
   const links: { path: string; label: keyof AppMessages }[] = [{ path: '/profile', label: 'profileTitle' }];
   if (config.registry) links.push({ path: '/records', label: 'recordTitle' });
   if (config.auth.faceClientId) links.push({ path: '/confirm', label: 'confirmLink' });
+  if (config.signing) links.push({ path: '/sign', label: 'signingLink' });
 
   function navigation(text: AppMessages, current: string): Html {
     const items = links.map(
