@@ -27,29 +27,29 @@ describe('the product, whichever way UAE PASS goes', () => {
     'signs in, confirms and signs out when %s',
     async (_name, like, setting) => {
       const simulator = await testSimulator({ like });
-      const host = await startFaceHost({ simulator, ...optionsFor(simulator, setting) });
-      const browser = host.visitor();
+      const app = await startFaceHost({ simulator, ...optionsFor(simulator, setting) });
+      const browser = app.visitor();
 
-      await browser.get(await host.begin(browser, { outcome: 'cancel' }));
+      await browser.get(await app.begin(browser, { outcome: 'cancel' }));
       // A name that nobody has reported cannot be told from a failure.
       const cancelled = like.cancel?.error === 'user_left' ? 'request_rejected' : 'cancelled';
-      expect([host.lastCode(), await browser.who()]).toEqual([cancelled, 401]);
+      expect([app.lastCode(), await browser.who()]).toEqual([cancelled, 401]);
 
       await simulator.signIn(browser, 'national');
       expect(await browser.who()).toBe(PEOPLE.national.uuid);
 
       await simulator.confirmWithFace(browser, await browser.post('/pay'), 'cancel');
-      expect(host.lastCode()).toBe('face_cancelled');
+      expect(app.lastCode()).toBe('face_cancelled');
       await simulator.confirmWithFace(browser, await browser.post('/pay'), 'mismatch');
-      expect([host.lastCode(), host.done]).toEqual(['face_mismatch', []]);
+      expect([app.lastCode(), app.done]).toEqual(['face_mismatch', []]);
       await simulator.confirmWithFace(browser, await browser.post('/pay'));
-      expect(host.done).toHaveLength(1);
+      expect(app.done).toHaveLength(1);
 
       const { location } = (await browser.post('/auth/logout')).headers;
       const back = (await visitor(simulator.url).get(location)).headers.location;
       expect([await browser.who(), back]).toEqual([
         401,
-        like.logoutReturns === false ? undefined : `${host.url}/`,
+        like.logoutReturns === false ? undefined : `${app.url}/`,
       ]);
     },
   );
@@ -74,11 +74,11 @@ describe('the product, whichever way UAE PASS goes', () => {
   );
 
   it('lets nobody in twice on a code that works twice', async () => {
-    const host = await startFaceHost({ simulator: await testSimulator({ like: { codeSingleUse: false } }) });
-    const [browser, thief] = [host.visitor(), host.visitor()];
-    const callback = await host.begin(browser);
+    const app = await startFaceHost({ simulator: await testSimulator({ like: { codeSingleUse: false } }) });
+    const [browser, thief] = [app.visitor(), app.visitor()];
+    const callback = await app.begin(browser);
     await browser.get(callback);
-    const theirs = new URL(await host.begin(thief));
+    const theirs = new URL(await app.begin(thief));
     theirs.searchParams.set('code', new URL(callback).searchParams.get('code'));
     await thief.get(theirs.href);
     expect([await browser.who(), await thief.who()]).toEqual([PEOPLE.national.uuid, 401]);
@@ -87,13 +87,13 @@ describe('the product, whichever way UAE PASS goes', () => {
 
 describe('like', () => {
   it('takes a late code if UAE PASS did, and still has the expired-code fault', async () => {
-    const host = await startFaceHost({
+    const app = await startFaceHost({
       simulator: await testSimulator({ like: { lateCode: { status: 200 } } }),
     });
-    const browser = host.visitor();
-    await host.simulator.signIn(browser, 'national', { fault: 'expired-code' });
-    expect(host.lastCode()).toBe('code_rejected');
-    const callback = await host.begin(browser);
+    const browser = app.visitor();
+    await app.simulator.signIn(browser, 'national', { fault: 'expired-code' });
+    expect(app.lastCode()).toBe('code_rejected');
+    const callback = await app.begin(browser);
     travel(30_000);
     await browser.get(callback);
     expect(await browser.who()).toBe(PEOPLE.national.uuid);
@@ -117,8 +117,8 @@ describe('like', () => {
       ...empty,
       tokenRequests: { multipart: null, 'multipart-body': null, form: null },
     };
-    const host = await startFaceHost({ simulator: await testSimulator({ like }) });
-    expect(await (await host.signedIn()).who()).toBe(PEOPLE.national.uuid);
+    const app = await startFaceHost({ simulator: await testSimulator({ like }) });
+    expect(await (await app.signedIn()).who()).toBe(PEOPLE.national.uuid);
   });
 
   it.each([

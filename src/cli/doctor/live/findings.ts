@@ -56,16 +56,14 @@ function rowsOf({ report, variant, faceScanned, asksAfterSignOut, runtime: { set
   ];
 }
 
-export function tableOf(check: Check): string {
-  const rows = rowsOf(check).map(([question, seen, usual = 'yes', setting]) => {
+export function tableOf(
+  check: Check,
+): [question: string, seen: string, simulator?: string, setting?: string][] {
+  return rowsOf(check).map(([question, seen, usual = 'yes', setting]) => {
     if (seen === null || seen === undefined) return [question, 'not answered'];
     const text = seen === true ? 'yes' : seen || 'no';
     return [question, text, text === usual ? 'same' : 'differs', setting || ''];
   });
-  rows.unshift(['Question', 'Seen', 'Simulator', 'Setting']);
-  const pad = (cell: string, at: number): string =>
-    cell.padEnd(Math.max(...rows.map((row) => row[at]?.length ?? 0)));
-  return rows.map((row) => row.map(pad).join('  ').trimEnd()).join('\n');
 }
 
 export function notesOf({ report, notes, refusals }: Check): string[] {
@@ -92,7 +90,16 @@ export function notesOf({ report, notes, refusals }: Check): string[] {
   ].filter((note): note is string => !!note);
 }
 
+/** The table, the notes and the failures, as text for the terminal. */
 export function summaryOf(check: Check): string {
+  const rows = [['Question', 'Seen', 'Simulator', 'Setting'], ...tableOf(check)];
+  const width = (column: number): number => Math.max(...rows.map((row) => row[column]?.length ?? 0));
+  const lines = rows.map((row) =>
+    row
+      .map((cell = '', column) => cell.padEnd(width(column)))
+      .join('  ')
+      .trimEnd(),
+  );
   const notes = notesOf(check).map((note) => `- ${note}`);
-  return [tableOf(check), '', ...notes, ...[...check.failures].map((text) => `\nFAIL  ${text}`)].join('\n');
+  return [...lines, '', ...notes, ...[...check.failures].map((text) => `\nFAIL  ${text}`)].join('\n');
 }

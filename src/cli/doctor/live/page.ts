@@ -1,6 +1,7 @@
 import type { ServerResponse } from 'node:http';
 import { type Html, markup } from '../../../html/markup.js';
 import { sendHtmlPage } from '../../../html/page.js';
+import { rows } from '../../../html/parts.js';
 import type { Check } from './check.js';
 import { notesOf, tableOf } from './findings.js';
 
@@ -8,7 +9,10 @@ const AGAIN = 'UAE PASS should send you straight back. If it asks you to approve
 
 /** The title and text of each step and question, and the two failures that need explaining. */
 export const TEXT = {
-  signIn: ['Sign in', 'Approve it in the staging app. If a request is refused, this step tries another way.'],
+  signIn: [
+    'Sign in',
+    'Approve the sign-in in the staging app. If it is refused, this step tries another way.',
+  ],
   styles: ['Try the other token requests', `Each kind of request needs a code of its own. ${AGAIN}`],
   pkce: ['Try PKCE', `This sends one code with a wrong verifier, and one with none. ${AGAIN}`],
   late: ['Send a code late', `${AGAIN} The next page then takes 12 seconds to load.`],
@@ -36,7 +40,7 @@ export interface Prompt {
   text?: string;
 }
 
-type PromptPage = Prompt & { title: string; number: number; of: number; href: string };
+type PromptPage = Prompt & { title: string; position: string; round: number; href: string };
 
 export function sendPrompt(res: ServerResponse, check: Check, page: PromptPage): void {
   const { title, href, question } = page;
@@ -45,24 +49,24 @@ export function sendPrompt(res: ServerResponse, check: Check, page: PromptPage):
   const links = question
     ? [link('go', 'Yes'), link('no', 'No'), link('skip', 'I am not sure', 'quiet')]
     : [link('go', title), link('skip', 'Skip this step', 'quiet')];
-  const body = markup`<p>Step ${page.number} of ${page.of}. ${page.text}</p><div class="actions">${links}</div>
+  const body = markup`<p>${page.text}</p><div class="actions">${links}</div>
+<p class="note">${page.position}${page.to && page.round > 1 && `, round ${page.round}`}</p>
 ${page.to && markup`<p>If you are left at UAE PASS, come back here and choose <a href="${href}stranded">UAE PASS did not send me back</a>.</p>`}`;
   send(res, check, { title, body, notes: [...check.notes] });
 }
 
 export function sendFindings(res: ServerResponse, check: Check): void {
-  const body = markup`<p>The check is over, and you can close this page. The terminal shows the same table.</p>
-<pre tabindex="0">${tableOf(check)}</pre>`;
-  send(res, check, { title: 'What the live check saw', body, notes: notesOf(check), wide: true });
+  const answers = tableOf(check).map(([label, seen, simulator, setting]) => ({
+    label,
+    value: `${seen}${simulator === 'differs' ? ' (unlike the simulator)' : ''}${setting ? `. Set ${setting}` : ''}`,
+  }));
+  const body = markup`<p>The check is over. The terminal shows the same answers.</p>${rows(answers)}`;
+  send(res, check, { title: 'What the live check saw', body, notes: notesOf(check) });
 }
 
-function send(
-  res: ServerResponse,
-  { failures }: Check,
-  { notes, ...page }: { title: string; body: Html; notes: string[]; wide?: true },
-): void {
-  const body = markup`${[...failures].map((text) => markup`<p class="notice"><strong>Failed.</strong> ${text}</p>`)}
-${page.body}${notes.length > 0 && markup`<h2>Notes</h2><ul>${notes.map((note) => markup`<li>${note}</li>`)}</ul>`}`;
-  const style = 'pre{overflow-x:auto;font-size:.85rem}';
-  sendHtmlPage(res, { language: 'en', service: 'Live check', style, ...page, body });
+function send(res: ServerResponse, check: Check, page: { title: string; body: Html; notes: string[] }): void {
+  const failures = [...check.failures].map((text) => markup`<p class="notice"><b>Failed.</b> ${text}</p>`);
+  const notes = page.notes.map((note) => markup`<li>${note}</li>`);
+  const body = markup`${failures}${page.body}${notes.length > 0 && markup`<h2>Notes</h2><ul>${notes}</ul>`}`;
+  sendHtmlPage(res, { language: 'en', service: 'Live check', title: page.title, body });
 }

@@ -17,7 +17,6 @@ export async function runSteps(browser: Browser): Promise<void> {
   const { faceClient, settings } = check.runtime;
   // Everyone shares the trial client, so it is not ours to get blocked.
   const shared = settings.clientId === TRIAL_CLIENT;
-  if (shared) check.notes.add('No wrong secret is sent for the shared trial client.');
   const steps = {
     signIn,
     styles,
@@ -33,10 +32,11 @@ export async function runSteps(browser: Browser): Promise<void> {
   const names = Object.keys(steps) as (keyof typeof steps)[];
   for (const [index, name] of names.entries()) {
     const [title, text] = TEXT[name];
-    browser.step = { title, text, number: index + 1, of: names.length };
+    browser.step = { title, text, position: `Step ${index + 1} of ${names.length}`, round: 0 };
     if (name === 'signIn' || name === 'signOut') await steps[name](browser);
     else if (check.variant) await steps[name]?.(browser, check.variant);
   }
+  if (shared) check.notes.add('No wrong secret is sent for the shared trial client.');
   await browser.finish();
 }
 

@@ -63,7 +63,7 @@ describe('against the simulator', () => {
     const like = Object.assign({}, ...needy.map(([, switches]) => switches));
     const { report, table, pages } = await checkSimulator({ like });
     expect(report).toEqual({ ...report, ...USUAL, ...like });
-    expect(pages[1].text).toMatch(/Step 1 of 9[^]*invalid_scope/);
+    expect(pages[1].text).toMatch(/Step 1 of 9, round 2[^]*invalid_scope/);
     expect(table.match(/UAEPASS_\w+/g)).toEqual([
       'UAEPASS_TOKEN_REQUEST',
       'UAEPASS_PKCE',
