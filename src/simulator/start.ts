@@ -55,7 +55,7 @@ export async function startSimulator(options: SimulatorOptions = {}): Promise<Si
     server,
     ...settingsFor(url, settings.clients),
     ...createDriver(provider, url),
-    sign: signing.sign,
+    sign: (signUrl, choice) => signing.sign(signUrl, choice),
     revokeTokens() {
       provider.tokens.clear();
       serviceTokens.clear();
