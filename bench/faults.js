@@ -1,4 +1,5 @@
-// npm run bench:faults [-- <form> [<people>]]. Two processes on Redis, under faults. The method is in docs/redis.md.
+// npm run bench:faults [-- <form> [<people>]]. Two processes on a shared store, under faults.
+// The method is in docs/redis.md.
 import { startSimulator } from '../dist/simulator/index.js';
 import { FORMS } from './faults/forms.js';
 import { run } from './faults/run.js';
@@ -14,8 +15,8 @@ if (forms.length === 0 || !Number.isInteger(people) || people < 100) {
 const simulator = await startSimulator();
 const results = [];
 for (const name of forms) {
-  const redis = await FORMS[name]();
-  results.push(await run({ redis, simulator, people }).finally(() => redis.stop()));
+  const store = await FORMS[name]();
+  results.push(await run({ store, simulator, people }).finally(() => store.stop()));
 }
 
 const row = (...cells) => console.log(`| ${cells.join(' | ')} |`);

@@ -4,7 +4,7 @@ import { Connection, cookiesOf, locationOf } from '../support/connection.js';
 import { payloadOf, personNumber } from '../support/people.js';
 
 const TRIES = 100;
-/** Two calls to the provider and one to Redis, each at its limit. */
+/** Two calls to the provider and one to the store, each at its limit. */
 const HUNG_MS = 12_000;
 const FAULTS = ['server-error', 'malformed-reply', 'expired-code', 'server-error', 'slow'];
 

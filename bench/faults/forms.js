@@ -1,4 +1,5 @@
 import { setTimeout as delay } from 'node:timers/promises';
+import { startPostgres } from '../../test/support/postgres.js';
 import {
   caughtUp,
   isPrimary,
@@ -26,29 +27,39 @@ function failovers({ primary, replica }) {
   return { replicated: true, kill: failover('kill', 'start'), freeze: failover('freeze', 'thaw') };
 }
 
-/** Each gives `{ url, stop, kill, freeze }`, and a Cluster `moveSlot` too. */
+/** Faults for a server with no replica. Each calls `back` as soon as it runs again. */
+function outages(server) {
+  const outage = (stop, ms, resume) => async (back) => {
+    await server[stop]();
+    await delay(ms);
+    await server[resume]();
+    await back();
+  };
+  return { kill: outage('kill', DOWN_AFTER_MS, 'start'), freeze: outage('freeze', FROZEN_MS, 'thaw') };
+}
+
+const onRedis = ({ url, stop }) => ({ env: { REDIS_URL: url }, stop });
+
+/** Each gives `{ env, stop, kill, freeze }`, and a Cluster `moveSlot` too. */
 export const FORMS = {
+  async postgres() {
+    const postgres = await startPostgres({ durable: true });
+    return { env: { SESSION_POSTGRES_URL: postgres.url }, stop: postgres.stop, ...outages(postgres) };
+  },
   async single() {
     const redis = await startRedis({ durable: true });
-    const outage = (stop, ms, resume) => async (back) => {
-      await redis[stop]();
-      await delay(ms);
-      await redis[resume]();
-      await back();
-    };
-    const [kill, freeze] = [outage('kill', DOWN_AFTER_MS, 'start'), outage('freeze', FROZEN_MS, 'thaw')];
-    return { url: redis.url, stop: redis.stop, kill, freeze };
+    return { ...onRedis(redis), ...outages(redis) };
   },
   async sentinel() {
     const redis = await startSentinel({ downAfterMs: DOWN_AFTER_MS });
-    return { ...redis, ...failovers(redis) };
+    return { ...onRedis(redis), ...failovers(redis) };
   },
   async cluster() {
     const redis = await startCluster({ downAfterMs: DOWN_AFTER_MS });
     const [failing, from, to] = redis.shards;
     let slot = 5462;
     return {
-      ...redis,
+      ...onRedis(redis),
       ...failovers(failing),
       moveSlot: () => moveSlot(slot++, { from: from.primary, to: to.primary }),
     };

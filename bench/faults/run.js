@@ -9,15 +9,15 @@ const BROWSERS = 32;
 const WITNESSES = 12;
 const RECOVERY_MS = 5000;
 
-/** Takes `people` through two processes on `redis`, under faults. Gives the figures, and whether they pass. */
-export async function run({ redis, simulator, people }) {
+/** Takes `people` through two processes on `store`, under faults. Gives the figures, and whether they pass. */
+export async function run({ store, simulator, people }) {
   const ports = [await freePort(), await freePort()];
   const env = {
     UAEPASS_ENV: 'simulator',
     UAEPASS_URL: simulator.url,
     BASE_URL: 'http://127.0.0.1:3000',
     RATE_LIMIT: 0,
-    REDIS_URL: redis.url,
+    ...store.env,
     SESSION_SECRET: randomBytes(32).toString('hex'),
   };
   const start = (port) => startServer(PRODUCT, { env, port, pinned: false, probed: false });
@@ -56,16 +56,16 @@ export async function run({ redis, simulator, people }) {
 
   const troubles = [
     () => restart(0),
-    () => redis.kill(timeRecovery('kill')),
+    () => store.kill(timeRecovery('kill')),
     () => restart(1),
-    () => redis.freeze(timeRecovery('freeze')),
+    () => store.freeze(timeRecovery('freeze')),
   ];
   const [sessions, began] = [[], performance.now()];
   let [signingIn, slotsMoved] = [true, 0];
   let trouble, gate;
 
   async function moveSlots() {
-    for (; signingIn && redis.moveSlot && slotsMoved < 5000; slotsMoved++) await redis.moveSlot();
+    for (; signingIn && store.moveSlot && slotsMoved < 5000; slotsMoved++) await store.moveSlot();
   }
 
   async function journey(send, number) {
@@ -110,6 +110,6 @@ export async function run({ redis, simulator, people }) {
   const passed =
     !Object.values(mustBeNone).some(Boolean) &&
     Object.values(recoveries).every((ms) => ms <= RECOVERY_MS) &&
-    (redis.replicated || lost.size === 0);
+    (store.replicated || lost.size === 0);
   return { figures, passed };
 }

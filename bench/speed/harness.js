@@ -1,6 +1,7 @@
 // What the parts share: starting servers, and comparing them.
 import { randomBytes } from 'node:crypto';
 import { startSimulator } from '../../dist/simulator/index.js';
+import { startPostgres } from '../../test/support/postgres.js';
 import { startRedis } from '../../test/support/redis.js';
 import { payloadOf, personNumber } from '../support/people.js';
 import { PEER, PRODUCT, startServer } from '../support/processes.js';
@@ -48,6 +49,13 @@ export async function redisEnv() {
   const redis = await startRedis({ durable: false });
   stopAfterPart(redis.stop);
   return { REDIS_URL: redis.url };
+}
+
+/** With PostgreSQL's own defaults, so a write waits for the disk. */
+export async function postgresEnv() {
+  const postgres = await startPostgres({ durable: true });
+  stopAfterPart(postgres.stop);
+  return { SESSION_POSTGRES_URL: postgres.url };
 }
 
 export async function compare(title, entries, { figure = 'perSecond', against = 'Passport' } = {}) {

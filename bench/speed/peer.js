@@ -6,7 +6,16 @@ import { createServer, requireSignIn, uaePass } from '../../dist/index.js';
 import { parseUser } from '../../dist/protocol/user.js';
 import { personNumber } from '../support/people.js';
 
-const { PORT, BASE_URL, REDIS_URL, SESSION_SECRET, UAEPASS_URL, ISSUER } = process.env;
+const {
+  PORT,
+  BASE_URL,
+  REDIS_URL,
+  SESSION_POSTGRES_URL,
+  DISABLE_TOUCH,
+  SESSION_SECRET,
+  UAEPASS_URL,
+  ISSUER,
+} = process.env;
 const [clientId, clientSecret] = ['simulator_web', 'simulator_web_secret'];
 const GENERAL = 'urn:uae:digitalid:profile:general';
 
@@ -43,6 +52,13 @@ async function withPassport() {
   if (REDIS_URL) {
     const [{ RedisStore }, { createClient }] = [await import('connect-redis'), await import('redis')];
     store = new RedisStore({ client: await createClient({ url: REDIS_URL }).connect() });
+  } else if (SESSION_POSTGRES_URL) {
+    const PgStore = (await import('connect-pg-simple')).default(session);
+    store = new PgStore({
+      conString: SESSION_POSTGRES_URL,
+      createTableIfMissing: true,
+      disableTouch: Boolean(DISABLE_TOUCH),
+    });
   }
   app.use(
     session({ secret: SESSION_SECRET, store, resave: false, saveUninitialized: false }),
