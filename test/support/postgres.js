@@ -86,7 +86,7 @@ export async function startPostgres({ settings, durable = false, files, standbyO
     writeFileSync(join(folder, name), content, { mode: 0o600 });
     give(join(folder, name));
   }
-  const all = { fsync: durable ? 'on' : 'off', dynamic_shared_memory_type: 'mmap', ...settings };
+  const all = { ...(!durable && { fsync: 'off' }), dynamic_shared_memory_type: 'mmap', ...settings };
   const args = ['-D', folder, '-h', '127.0.0.1', '-p', port, '-k', folder];
   for (const [name, value] of Object.entries(all)) args.push('-c', `${name}=${value}`);
   let server;

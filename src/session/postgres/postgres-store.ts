@@ -42,7 +42,7 @@ export function postgresStore(options: {
 
   // Keys do not depend on the secret, so that they outlast its rotation.
   const app = digest(JSON.stringify(options.scope)).slice(0, 8);
-  const keyOf = (kind: 'session' | 'person' | 'once' | 'number', name: string): string =>
+  const keyOf = (kind: 'session' | 'person' | 'name', name: string): string =>
     `${app}:${kind}:${digest(`${app}:${name}`)}`;
 
   const run = (operation: string, text: string, values?: unknown[]): Promise<Row[]> =>
@@ -95,20 +95,20 @@ export function postgresStore(options: {
       await write(sql.REMOVE_FOR, keyOf('person', uuid));
     },
     async useOnce(name, ttlMs) {
-      return (await write(sql.USE_ONCE, keyOf('once', name), ttlMs, callName())).length > 0;
+      return (await write(sql.USE_ONCE, keyOf('name', name), ttlMs, callName(), Date.now())).length > 0;
     },
     async addTombstone(name, ttlMs, at = Date.now()) {
-      await write(sql.SET_TIME, keyOf('number', name), ttlMs, at);
+      await write(sql.SET_TIME, keyOf('name', name), ttlMs, at);
     },
     async setTimestamp(name, ttlMs) {
-      await write(sql.SET_TIME, keyOf('number', name), ttlMs, Date.now());
+      await write(sql.SET_TIME, keyOf('name', name), ttlMs, Date.now());
     },
     async count(name, by, ttlMs) {
-      const [row] = await write(sql.COUNT, keyOf('number', name), ttlMs, by, callName());
+      const [row] = await write(sql.COUNT, keyOf('name', name), ttlMs, by, callName());
       return Number(row?.number);
     },
     async timeOf(name) {
-      return Number((await readRow(keyOf('number', name)))?.number ?? 0);
+      return Number((await readRow(keyOf('name', name)))?.number ?? 0);
     },
     async ping() {
       await run('ping', sql.PING);

@@ -6,9 +6,9 @@
 export const TABLE = 'uaepass_store';
 
 /**
- * A session has a sealed `value` and, once signed in, its `person` and the time of sign-in in `number`. A timestamp
- * or a count has only `number`, and the names of the latest calls in `value`. A sealed session is just over the
- * size at which PostgreSQL would move it to a second table, hence `toast_tuple_target`.
+ * A session has a sealed `value` and, once signed in, its `person` and the time of sign-in in `number`. Any other
+ * row has a time or a count in `number`, and may have the names of the latest calls in `value`. A sealed session is
+ * about the size at which PostgreSQL would move it to a second table, hence `toast_tuple_target`.
  */
 export const CREATE_TABLE = `CREATE TABLE ${TABLE} (
   key text COLLATE "C" PRIMARY KEY,
@@ -56,10 +56,10 @@ DELETE FROM ${TABLE} WHERE key = ANY(ARRAY(
   SELECT key FROM ${TABLE} held WHERE person = $1 AND key <> $2 AND ${LIVE} ORDER BY number DESC, key DESC OFFSET $3
 ))`;
 
-/** Takes a key, a lifetime and the call's own name. Gives a row to the first caller. */
+/** Takes a key, a lifetime, the call's own name and the time. Gives a row to the first caller. */
 export const USE_ONCE = `
-INSERT INTO ${TABLE} AS held (key, expires_at, value) VALUES ($1, ${EXPIRY}, $3)
-ON CONFLICT (key) DO UPDATE SET expires_at = excluded.expires_at, value = $3
+INSERT INTO ${TABLE} AS held (key, expires_at, value, number) VALUES ($1, ${EXPIRY}, $3, $4)
+ON CONFLICT (key) DO UPDATE SET expires_at = excluded.expires_at, value = $3, number = $4
 WHERE NOT ${LIVE} OR held.value = $3
 RETURNING key`;
 
