@@ -6,13 +6,16 @@ import { cautionsFor } from '../settings/cautions.js';
 import { type Config, readConfig } from '../settings/config.js';
 import { EXIT, withCertificateAdvice } from '../failure.js';
 import { describeServiceError, SERVICE_NAMES, type ServiceName } from '../settings/services-config.js';
-import type { Env } from '../settings/variables.js';
+import { type Env, optionsFrom, SHARING } from '../settings/variables.js';
 import { checkRegistration, checkSecret } from './check-client.js';
 import { checkPostgres } from './check-postgres.js';
-import { checkRedis } from './check-redis.js';
+import { checkRedis, checkRedisAt } from './check-redis.js';
+import { checkSigning } from './check-signing.js';
 import { fail, type Finding, ok, warn } from './finding.js';
 
 export async function doctor(variables: Env): Promise<number> {
+  // What the library would warn of, such as a Redis that fails, has a finding of its own here.
+  process.removeAllListeners('warning');
   const { env, simulator } = await withSimulator(variables);
   const config = readConfig(env);
   const runtime = createRuntime(readSettings(config.auth));
@@ -38,16 +41,19 @@ async function* findings(config: Config, env: Env, runtime: Runtime): AsyncGener
   yield ok('The settings are valid.');
   yield* cautionsFor(config, env).map(warn);
 
-  yield* checkClients(runtime);
+  yield* checkClients(runtime, env.UAEPASS_SIGNING_CLIENT_ID?.trim() ? config.signing : undefined);
   yield* checkPostgres(runtime);
   yield* checkRedis(runtime);
+  if (config.auth.postgres && SERVICE_NAMES.some((name) => config.services[name].create)) {
+    yield* checkRedisAt(optionsFrom(env, SHARING));
+  }
   for (const name of SERVICE_NAMES) {
     const { create, simulated } = config.services[name];
     if (create && !simulated) yield await checkService(name, create());
   }
 }
 
-async function* checkClients(runtime: Runtime): AsyncGenerator<Finding> {
+async function* checkClients(runtime: Runtime, signing: Config['signing']): AsyncGenerator<Finding> {
   const { settings, client, faceClient } = runtime;
   const clients = [{ runtime, client, id: settings.clientId, face: false }];
   if (faceClient) clients.push({ runtime, client: faceClient, id: settings.faceClientId ?? '', face: true });
@@ -62,6 +68,7 @@ async function* checkClients(runtime: Runtime): AsyncGenerator<Finding> {
       }
     }
   }
+  if (signing) yield await checkSigning(signing);
 }
 
 /** Spends one token at most, and none if Redis holds one. */

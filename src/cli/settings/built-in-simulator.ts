@@ -7,7 +7,7 @@ import type { Env } from './variables.js';
 
 /** Checks the settings. If they call for the built-in simulator, starts it and adds it to them. */
 export async function withSimulator(env: Env): Promise<{ env: Env; simulator?: Simulator }> {
-  const { auth, needsSimulator } = readConfig(env);
+  const { auth, signing, needsSimulator } = readConfig(env);
   if (!needsSimulator) return { env };
 
   const { clientId, clientSecret, faceClientId = '', faceClientSecret = '', baseUrl } = readSettings(auth);
@@ -19,8 +19,11 @@ export async function withSimulator(env: Env): Promise<{ env: Env; simulator?: S
     { id: clientId, secret: clientSecret, redirectUris },
     { id: faceClientId, secret: faceClientSecret, redirectUris, face: true },
   ];
-  const others = [CLIENTS.mobile].filter(({ id }) => id !== clientId && id !== faceClientId);
-  const simulator = await startSimulator({ clients: [...registered, ...others] });
+  const signer = { id: signing?.clientId ?? clientId, secret: signing?.clientSecret ?? clientSecret };
+  const clients = [...registered, signer, CLIENTS.mobile].filter(
+    ({ id }, index, all) => all.findIndex((other) => other.id === id) === index,
+  );
+  const simulator = await startSimulator({ clients });
   const face = { UAEPASS_FACE_CLIENT_ID: faceClientId, UAEPASS_FACE_CLIENT_SECRET: faceClientSecret };
   return { env: { ...env, ...face, UAEPASS_URL: simulator.url }, simulator };
 }

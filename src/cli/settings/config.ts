@@ -5,6 +5,7 @@ import { isUnexpanded, UNEXPANDED } from '../../base/unexpanded.js';
 import type { UaePassOptions } from '../../middleware/setup/options.js';
 import { readSettings } from '../../middleware/setup/settings.js';
 import { UaePassError } from '../../protocol/error.js';
+import { readSigningOptions, type SigningOptions } from '../../signing/options.js';
 import { CLIENTS } from '../../simulator/options.js';
 import { appSettings } from './app-settings.js';
 import { stopOn } from '../failure.js';
@@ -18,6 +19,7 @@ import {
   type Env,
   optionsFrom,
   SHARING,
+  SIGNING,
   unexpandedIn,
   VARIABLES,
 } from './variables.js';
@@ -29,6 +31,8 @@ const TAKEN = /^\/(assets(\/.*)?|(healthz|readyz|profile)\/?)$/i;
 
 export interface Config extends z.output<typeof appSettings>, PageFiles {
   auth: UaePassOptions;
+  /** Absent in production, unless a signing client is set. */
+  signing?: SigningOptions;
   services: Record<ServiceName, ServicePlan>;
   /** Start the built-in simulator, then read the settings again with its `UAEPASS_URL`. */
   needsSimulator: boolean;
@@ -55,18 +59,23 @@ function read(env: Env): { config: Config; problems: SettingProblem[] } {
 
   const plans = SERVICE_NAMES.map((name) => [name, planService(env, name, auth)] as const);
   const messages = middlewareMessages(appSettings.shape.messages.safeParse(own.messages).data);
+  const signing = readSigning(env, auth);
   const pageFiles = readPageFiles(env);
   const unexpanded = unexpandedIn(env, VARIABLES);
   if (auth.environment === 'production' && isUnexpanded(env.SESSION_SECRET ?? '')) {
     unexpanded.push({ setting: AUTH.secret[0], message: UNEXPANDED });
   }
-  const ours = asVariables([...problemsOf(app.error), ...authProblems({ ...auth, messages })], {
-    ...APP,
-    ...AUTH,
-  });
+  const ours = asVariables(
+    [...problemsOf(app.error), ...problemsFrom(() => readSettings({ ...auth, messages }))],
+    {
+      ...APP,
+      ...AUTH,
+    },
+  );
   const problems = [
     ...ours,
     ...pageFiles.problems,
+    ...signing.problems,
     ...serviceProblems(
       plans.map(([, plan]) => plan),
       ours,
@@ -92,6 +101,7 @@ function read(env: Env): { config: Config; problems: SettingProblem[] } {
     ...pageFiles.files,
     warnings: pageFiles.warnings,
     auth,
+    signing: signing.options,
     services: Object.fromEntries(plans) as Config['services'],
     needsSimulator: auth.providerUrl === UNSTARTED_SIMULATOR,
   };
@@ -129,9 +139,31 @@ function fillInSimulator(auth: UaePassOptions): void {
   if (auth.faceClientId === CLIENTS.face.id) auth.faceClientSecret ??= CLIENTS.face.secret;
 }
 
-function authProblems(options: UaePassOptions): readonly SettingProblem[] {
+/** The simulator signs with the sign-in client, and staging with the trial client. Production needs one to be named. */
+function readSigning(
+  env: Env,
+  auth: UaePassOptions,
+): { options?: SigningOptions; problems: SettingProblem[] } {
+  const { environment, providerUrl, clientId, clientSecret } = auth;
+  const own = optionsFrom(env, SIGNING);
+  if (Object.keys(own).length === 0) {
+    const client = environment === 'simulator' && { clientId, clientSecret };
+    return {
+      options: environment === 'production' ? undefined : { environment, providerUrl, ...client },
+      problems: [],
+    };
+  }
+  const options = { environment, providerUrl, ...own };
+  // A wrong environment or URL is the middleware's to report.
+  const problems = problemsFrom(() => readSigningOptions(options)).filter(
+    ({ setting }) => setting in SIGNING,
+  );
+  return { options, problems: asVariables(problems, SIGNING) };
+}
+
+function problemsFrom(check: () => unknown): readonly SettingProblem[] {
   try {
-    readSettings(options);
+    check();
     return [];
   } catch (error) {
     if (error instanceof UaePassError) return error.problems;

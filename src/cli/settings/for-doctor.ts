@@ -33,6 +33,9 @@ export function withoutServerProblems(env: Env): Env {
     ({ setting }) => setting !== exposed && !needs(variableIn(setting)),
   );
   const names = problems.map(({ setting }) => variableIn(setting));
+  // The logos depend on each other, so unsetting only one would make a new problem.
+  const pageFiles = Object.values(PAGE_FILES).map(([name]) => name);
+  if (pageFiles.some((name) => names.includes(name))) names.push(...pageFiles);
   // A secret whose file cannot be read is also missing. The first says it all.
   const reported = (env[WARNINGS] ?? []).map(({ setting }) => setting);
   const warnings = problems

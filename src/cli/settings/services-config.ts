@@ -59,12 +59,14 @@ export function planService(env: Env, name: ServiceName, provider: Partial<Provi
 
 /** What went wrong, and which variables to look at. */
 export function describeServiceError(name: ServiceName, error: ServiceError): string {
-  const isCredential = (option: string): boolean => option === 'clientId' || option === 'clientSecret';
-  const suspects = Object.entries(SERVICES[name])
-    .filter(
-      ([option]) => !(option in SHARING) && isCredential(option) === (error.code === 'credentials_rejected'),
-    )
-    .map(([, [variable]]) => variable);
+  const own = Object.entries(SERVICES[name]).filter(([option]) => !(option in SHARING));
+  const credentials = own.filter(([option]) => option === 'clientId' || option === 'clientSecret');
+  const others = own.filter((entry) => !credentials.includes(entry));
+  // A 403 may also mean a wrong tenant or audience.
+  const ifRejected = error.status === 403 ? [...credentials, ...others] : credentials;
+  const suspects = (error.code === 'credentials_rejected' ? ifRejected : others).map(
+    ([, [variable]]) => variable,
+  );
   const advice =
     error.code === 'rate_limited'
       ? `retryAt is ${error.retryAt?.toISOString() ?? 'unknown'}.`

@@ -78,6 +78,11 @@ export const APP = {
   idSystem: ['OPENSPP_ID_SYSTEM'],
 } satisfies Table;
 
+export const SIGNING = {
+  clientId: ['UAEPASS_SIGNING_CLIENT_ID'],
+  clientSecret: ['UAEPASS_SIGNING_CLIENT_SECRET'],
+} satisfies Table;
+
 export const PAGE_FILES = {
   logo: ['UAEPASS_LOGO_FILE'],
   logoOnBlack: ['UAEPASS_LOGO_ON_BLACK_FILE'],
@@ -110,7 +115,7 @@ export const SERVICES = {
 };
 
 const NAMES = new Set(
-  [AUTH, APP, PAGE_FILES, ...Object.values(SERVICES)].flatMap((table: Table) =>
+  [AUTH, APP, PAGE_FILES, SIGNING, ...Object.values(SERVICES)].flatMap((table: Table) =>
     Object.values(table).map(([name]) => name),
   ),
 );

@@ -42,6 +42,7 @@ describe('a repeated variable', () => {
     ['UAEPASS_MIN_LEVEL=SOP2\n\nUAEPASS_MIN_LEVEL=', /lines 1 and 3, set UAEPASS_MIN_LEVEL and then empty/],
     ['REDIS_URL=redis://a\nREDIS_URL=""', /lines 1 and 2, set REDIS_URL and then empty/],
     ['UAEPASS_VISITORS=false\nUAEPASS_VISITORS=true', /lines 1 and 2, disagree on UAEPASS_VISITORS/],
+    ['GATEWAY_PATHS=/a=sop3\nGATEWAY_PATHS=/b=sop2', /lines 1 and 2, disagree on GATEWAY_PATHS/],
   ])('is refused in %j', (content, message) => {
     expect(() => readEnvFile(fileWith(content))).toThrow(message);
   });
@@ -111,6 +112,7 @@ describe("doctor, in another app's folder", () => {
     [{ LOG_LEVEL: 'verbose' }, 'LOG_LEVEL'],
     [{ RATE_LIMIT: '100/min' }, 'RATE_LIMIT'],
     [{ PORT: '${APP_PORT}' }, 'PORT'],
+    [{ UAEPASS_LOGO_ON_BLACK_FILE: 'docs/pages.png' }, 'UAEPASS_LOGO_ON_WHITE_FILE'],
   ])('only warns of %j', (theirs, name) => {
     expect(cautions(withoutServerProblems({ ...PRODUCTION, ...theirs }))).toContainEqual(
       expect.stringMatching(`^${name} .*Only "serve"`),
