@@ -36,4 +36,16 @@ groups:
           severity: critical
         annotations:
           summary: The session store is down or full, and people get 503.
-          description: Check Redis and /readyz. Without Redis, raise MAX_SESSIONS.
+          description: Check Redis or PostgreSQL, and /readyz. With neither, raise MAX_SESSIONS.
+
+      - alert: UaePassLogLinesLost
+        # The second half is for lines that were lost before the first scrape.
+        expr: |
+          increase(uaepass_log_lines_lost_total[10m]) > 0
+          or
+          (uaepass_log_lines_lost_total > 0 unless uaepass_log_lines_lost_total offset 10m)
+        labels:
+          severity: critical
+        annotations:
+          summary: The log cannot be written, so the audit trail has a gap. People are still served.
+          description: See the process's standard error. Check the disk, and whatever reads the log.

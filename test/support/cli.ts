@@ -1,8 +1,8 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { onTestFinished } from 'vitest';
 
@@ -12,16 +12,19 @@ const MAIN = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
 export function folderWith(files = {}) {
   const folder = mkdtempSync(join(tmpdir(), 'uaepass-test-'));
   onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
-  for (const [name, content] of Object.entries(files)) writeFileSync(join(folder, name), content);
+  for (const [name, content] of Object.entries(files)) {
+    mkdirSync(dirname(join(folder, name)), { recursive: true });
+    writeFileSync(join(folder, name), content);
+  }
   return folder;
 }
 
 /** Starts the built command in a folder of its own, with no variable but those given. */
-export function startCli(args, { env, files } = {}) {
-  const child = spawn(process.execPath, [MAIN, ...args], { cwd: folderWith(files), env: { ...env } });
+export function startCli(args, { env, files, stdio } = {}) {
+  const child = spawn(process.execPath, [MAIN, ...args], { cwd: folderWith(files), env: { ...env }, stdio });
   onTestFinished(() => void child.kill('SIGKILL'));
   const output = { stdout: '', stderr: '' };
-  for (const stream of ['stdout', 'stderr']) child[stream].on('data', (chunk) => (output[stream] += chunk));
+  for (const stream of ['stdout', 'stderr']) child[stream]?.on('data', (chunk) => (output[stream] += chunk));
   const done = once(child, 'close').then(([code]) => ({ code, ...output }));
 
   const printed = (pattern) =>

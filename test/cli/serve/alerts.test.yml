@@ -75,3 +75,17 @@ tests:
       - expr: count by (alertname, instance) (ALERTS{alertstate="firing"})
         eval_time: 5m
         exp_samples: [{ labels: '{alertname="UaePassSessionStoreFailing", instance="1"}', value: 1 }]
+
+  - name: one instance's disk fills, and another's was full from the start
+    interval: 1m
+    input_series:
+      - { series: 'uaepass_log_lines_lost_total{job="a", instance="1"}', values: 0x12 4x20 }
+      - { series: 'uaepass_log_lines_lost_total{job="a", instance="2"}', values: _x12 3x20 }
+      - { series: 'uaepass_log_lines_lost_total{job="a", instance="3"}', values: 0x33 }
+    promql_expr_test:
+      - expr: count by (alertname, instance) (ALERTS{alertstate="firing"})
+        eval_time: 15m
+        exp_samples:
+          - { labels: '{alertname="UaePassLogLinesLost", instance="1"}', value: 1 }
+          - { labels: '{alertname="UaePassLogLinesLost", instance="2"}', value: 1 }
+      - { expr: 'ALERTS{alertstate="firing"}', eval_time: 30m, exp_samples: [] }

@@ -55,6 +55,24 @@ it('counts a day in the life of the web app, on a port of its own, and names nob
   expect(output.stdout).not.toContain('"type":"call"');
 });
 
+it("starts the alerts' series at zero, and has the names that stock Node dashboards use", async () => {
+  const text = await scrape(`${(await listen(createMetrics().expose)).url}/metrics`);
+  expect(text.split('\n')).toEqual(
+    expect.arrayContaining([
+      'uaepass_http_requests_total{route="/auth/login",method="GET",status="302"} 0',
+      'uaepass_http_requests_total{route="/auth/callback",method="GET",status="500"} 0',
+      'uaepass_http_requests_total{route="/auth/callback",method="GET",status="503"} 0',
+      'uaepass_sign_ins_total{method="session",level="SOP1"} 0',
+      'uaepass_refusals_total{type="error",code="store_unavailable"} 0',
+      'uaepass_refusals_total{type="error",code="store_full"} 0',
+      'uaepass_log_lines_lost_total 0',
+      ...['process_cpu_seconds_total', 'nodejs_eventloop_lag_seconds', 'nodejs_active_handles_total'].map(
+        (name) => expect.stringMatching(`^${name} \\d`),
+      ),
+    ]),
+  );
+});
+
 it('counts the failures of Redis', async () => {
   const REDIS_URL = `redis://127.0.0.1:${await freePort()}`;
   const { url, metricsUrl } = await serveWithMetrics({ REDIS_URL, SESSION_SECRET: SECRET });
