@@ -49,5 +49,12 @@ export async function startServer(args, { env, port, pinned = true, probed = tru
   connection.close();
 
   const ask = async (question) => (child.send(question), (await once(child, 'message'))[0]);
-  return { port, firstPage, kill, cpuSeconds: () => ask('cpu'), heapBytes: () => ask('heap') };
+  return {
+    pid: child.pid,
+    port,
+    firstPage,
+    kill,
+    cpuSeconds: () => ask('cpu'),
+    heapBytes: () => ask('heap'),
+  };
 }
