@@ -1,9 +1,11 @@
 import { expect, it } from 'vitest';
 import { SECRET, startHost } from '../../support/apps.js';
+import { serve } from '../../support/cli.js';
 import { PAYMENT, startFaceHost } from '../../support/face.js';
 import { describeWith } from '../../support/programs.js';
 import { PEOPLE, testSimulator } from '../../support/simulator.js';
 import { suitePostgres } from '../../support/test-postgres.js';
+import { visitor } from '../../support/visitor.js';
 
 const { national } = PEOPLE;
 
@@ -60,6 +62,31 @@ describeWith('postgres', 'processes that share PostgreSQL', () => {
     expect({ there: await browser.copy(b.url).who(), here: await browser.who() }).toEqual({
       there: 401,
       here: national.uuid,
+    });
+  });
+
+  it('keeps a sign-in across a restart of the web app, and counts its calls in the metrics', async () => {
+    const simulator = await testSimulator();
+    const env = {
+      BASE_URL: 'http://127.0.0.1:3000',
+      UAEPASS_URL: simulator.url,
+      SESSION_POSTGRES_URL: postgres.url,
+      SESSION_SECRET: SECRET,
+      METRICS_PORT: '0',
+    };
+    const first = await serve({ env });
+    const browser = visitor(first.url);
+    await simulator.signIn(browser);
+    first.child.kill('SIGTERM');
+    const { code } = await first.done;
+
+    const second = await serve({ env });
+    const who = await browser.at(second.url).who();
+    const [, metricsUrl] = await second.printed(/Metrics are at ([^"]+)/);
+    expect({ code, who, metrics: await (await fetch(metricsUrl)).text() }).toEqual({
+      code: 0,
+      who: national.uuid,
+      metrics: expect.stringContaining('seconds_count{target="postgres",operation="read"} 1'),
     });
   });
 });
