@@ -41,7 +41,7 @@ describeWith('redis-server', 'instances that share Redis', () => {
     const { a, b } = await startPair({}, startFaceHost);
     const browser = await a.signedIn();
     const url = await a.pass(browser);
-    await Promise.all([a, b, a, b].map((host) => browser.copy(host.url).get(url)));
+    await Promise.all([a, b, a, b].map((app) => browser.copy(app.url).get(url)));
     expect([...a.done, ...b.done]).toEqual([PAYMENT]);
   });
 
@@ -180,17 +180,17 @@ describeWith('redis-server', 'outages', () => {
   it('sets no cookie when Redis fails just after the session is written', async () => {
     const redis = await testRedis();
     const onSignIn = () => redis.command('ACL', 'SETUSER', 'default', '-get');
-    const host = await startHost({ redisUrl: redis.url, onSignIn });
-    const browser = host.visitor();
-    expect([(await host.simulator.signIn(browser)).status, browser.names('sid')]).toEqual([503, []]);
+    const app = await startHost({ redisUrl: redis.url, onSignIn });
+    const browser = app.visitor();
+    expect([(await app.simulator.signIn(browser)).status, browser.names('sid')]).toEqual([503, []]);
   });
 
   it('treats a refused write as an error, sets no cookie and is not ready', async () => {
     const redis = await testRedis({ args: ['--maxmemory', '1'] });
-    const host = await startHost({ redisUrl: redis.url });
-    const browser = host.visitor();
-    expect([(await host.simulator.signIn(browser)).status, browser.names('sid')]).toEqual([503, []]);
-    expect([host.events[0].message, await host.auth.isReady()]).toEqual(['Redis failed: OOM.', false]);
+    const app = await startHost({ redisUrl: redis.url });
+    const browser = app.visitor();
+    expect([(await app.simulator.signIn(browser)).status, browser.names('sid')]).toEqual([503, []]);
+    expect([app.events[0].message, await app.auth.isReady()]).toEqual(['Redis failed: OOM.', false]);
   });
 });
 

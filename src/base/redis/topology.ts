@@ -86,7 +86,7 @@ export class Topology {
       this.#keepOnly(layout.primaries.map(nameOf));
       return layout;
     } catch (error) {
-      this.#nextSearchAt = performance.now() + 4 * SEARCH_INTERVAL_MS;
+      this.#nextSearchAt = performance.now() + 2 * SEARCH_INTERVAL_MS;
       this.#outdated = this.layout !== undefined;
       throw error;
     }

@@ -8,7 +8,7 @@ import { SET_ONCE, script } from '../../base/redis/script.js';
 import type { Sealer } from '../../base/seal.js';
 import { UaePassError } from '../../protocol/error.js';
 import { openRecord, sealRecord } from '../record-format.js';
-import { type Store, type SessionRecord, SESSIONS_PER_PERSON } from '../store.js';
+import { type Store, SESSIONS_PER_PERSON } from '../store.js';
 import { randomNameWhere, keysFor } from './keys.js';
 import { endAll, listedIn, makeRoom, REPLICATED, storeListed } from './person-list.js';
 import { inspectRedis, type RedisReport, requireReady } from './readiness.js';

@@ -69,9 +69,9 @@ describeWith('redis-server', 'a Cluster of three shards with replicas', () => {
       Promise.all(cluster.nodes.map((node) => node.command('ACL', 'SETUSER', 'app', 'on', '>pw', ...more)));
     const redisUrl = cluster.url.replace('//', '//app:pw@');
     await allow(...rules);
-    const host = await startHost({ redisUrl });
-    expect(await (await host.signedIn()).who()).toBe(PEOPLE.national.uuid);
-    await host.auth.endSessions(PEOPLE.national.uuid);
+    const app = await startHost({ redisUrl });
+    expect(await (await app.signedIn()).who()).toBe(PEOPLE.national.uuid);
+    await app.auth.endSessions(PEOPLE.national.uuid);
     await allow('-cluster|slots');
     await expect(testStore(redisUrl).ping()).rejects.toThrow('refuses CLUSTER SLOTS');
   });
@@ -100,10 +100,10 @@ describeWith('redis-server', 'a Cluster of three shards with replicas', () => {
     const sample = JSON.parse(readFileSync('test/samples/version-1.json', 'utf8'));
     for (const command of sample.redis) await primaryOf(command[1]).command(...command);
     travel(sample.writtenAt + 5000 - Date.now());
-    const host = await startHost({ baseUrl: 'http://127.0.0.1:3000', redisUrl: cluster.url });
-    const browser = visitor(host.url, {}, new Map(sample.cookies));
+    const app = await startHost({ baseUrl: 'http://127.0.0.1:3000', redisUrl: cluster.url });
+    const browser = visitor(app.url, {}, new Map(sample.cookies));
     expect(await browser.who()).toBe(PEOPLE.national.uuid);
-    await host.auth.endSessions(PEOPLE.national.uuid);
+    await app.auth.endSessions(PEOPLE.national.uuid);
     expect(await browser.who()).toBe(401);
   });
 
@@ -162,7 +162,7 @@ describeWith('redis-server', 'a Cluster of three shards with replicas', () => {
     await moveSlot(slotOf(key), { from: to, to: from });
   }
 
-  it('follows a session and a claim while their slots move, and after', async () => {
+  it('follows a session and a use-once key while their slots move, and after', async () => {
     const { store, keys } = await open();
     await store.create('id', recordOf('a'), MINUTE);
     await store.useOnce('state:x', MINUTE);

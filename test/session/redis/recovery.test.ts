@@ -20,10 +20,10 @@ describeWith('redis-server', 'a connection that is reset', () => {
 
   it.each(['before', 'after'])('%s Redis has the command costs no sign-in', async (when) => {
     const box = await middlebox(redis.port);
-    const host = await startHost({ redisUrl: box.url });
-    await host.signedIn('resident');
+    const app = await startHost({ redisUrl: box.url });
+    await app.signedIn('resident');
     box.resetAt('EVAL', when);
-    expect([await (await host.signedIn()).who(), box.resets]).toEqual([PEOPLE.national.uuid, 1]);
+    expect([await (await app.signedIn()).who(), box.resets]).toEqual([PEOPLE.national.uuid, 1]);
   });
 
   it.each(['before', 'after'])(
@@ -81,14 +81,14 @@ describeWith('redis-server', 'a primary with a replica', () => {
   it('takes the very next sign-out and sign-in after FAILOVER behind one address', async () => {
     const { primary, replica } = await start();
     const box = await middlebox(primary.port);
-    const host = await startHost({ redisUrl: box.url });
-    const browser = await host.signedIn();
+    const app = await startHost({ redisUrl: box.url });
+    const browser = await app.signedIn();
     const kept = browser.copy();
     await primary.command('FAILOVER');
     await until('the promotion', () => isPrimary(replica));
     box.port = replica.port;
     expect([(await browser.post('/auth/logout')).status, await kept.who()]).toEqual([303, 401]);
-    expect(await (await host.signedIn()).who()).toBe(PEOPLE.national.uuid);
+    expect(await (await app.signedIn()).who()).toBe(PEOPLE.national.uuid);
   });
 
   it('answers an ending only when the replica has it, serves reads meanwhile, and ends without one', async () => {

@@ -78,12 +78,12 @@ describeWith('redis-server', 'a primary under Sentinel that dies', () => {
   it('is replaced with no restart, and a sign-out stays done', async () => {
     const redis = await startSentinel();
     onTestFinished(() => redis.stop());
-    const host = await startHost({ redisUrl: redis.url });
-    const [stays, leaves] = [await host.signedIn(), await host.signedIn('resident')];
+    const app = await startHost({ redisUrl: redis.url });
+    const [stays, leaves] = [await app.signedIn(), await app.signedIn('resident')];
     const kept = leaves.copy();
     await leaves.post('/auth/logout');
     await redis.primary.kill();
-    expect([await stays.who(), await host.auth.isReady()]).toEqual([503, false]);
+    expect([await stays.who(), await app.auth.isReady()]).toEqual([503, false]);
     await redis.sentinel.command('SENTINEL', 'FAILOVER', 'main');
     await vi.waitFor(async () => expect(await stays.who()).toBe(national.uuid), 15_000);
     expect(await kept.who()).toBe(401);
