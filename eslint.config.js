@@ -60,6 +60,7 @@ export default defineConfig(
     rules: { 'no-restricted-properties': ['error', { object: 'process', property: 'env' }] },
   },
   forbid('base/**', [...aboveMiddleware, 'middleware', 'session', 'protocol'], express),
+  forbid('html/**', [...aboveMiddleware, ...INSIDE], express),
   forbid('protocol/**', [...aboveMiddleware, 'middleware', 'session'], express),
   forbid('services/**', [...TOP, 'middleware', 'session', 'protocol', 'simulator'], express),
   forbid('signing/**', [...TOP, 'middleware', 'session', 'simulator'], express),

@@ -10,6 +10,7 @@ const ON_BOTH_MAJORS = [
 export default defineConfig(({ mode }) => ({
   resolve: { alias: mode === 'express-4' ? { express: 'express-4' } : {} },
   test: {
+    chaiConfig: { truncateThreshold: 300 },
     include: mode === 'express-4' ? ON_BOTH_MAJORS : ['test/**/*.test.ts'],
     testTimeout: 30_000,
     hookTimeout: 30_000,

@@ -32,6 +32,8 @@ export interface Pending {
   readonly user: User;
   /** The accounts that matched, if several did. */
   readonly choices: readonly AccountChoice[];
+  /** Ties a form to this person. Put it in a hidden field named `person`, and give it back to `linkAccount()`. */
+  readonly formToken: string;
 }
 
 /** `req.uaePass`. Logging or serialising it shows nothing. */
@@ -54,8 +56,11 @@ export interface UaePassContext {
   readonly confirmation: Confirmation | undefined;
   /** Answers a POST by sending the person to UAE PASS to confirm one action by face, or by refusing them. */
   confirmWithFace(options: ConfirmationOptions): Promise<void>;
-  /** Answers a POST by linking the pending person to an account that you have proved theirs, and signing them in. */
-  linkAccount(id: AccountId): Promise<void>;
+  /**
+   * Answers a POST by linking the pending person to an account that you have proved theirs, and signing them in.
+   * `formToken` is what the form sent back: if it is wrong or missing, the answer is `link_expired`.
+   */
+  linkAccount(id: AccountId, options?: { formToken: unknown }): Promise<void>;
 }
 
 /** `req.uaePass`, once somebody is known to be there. */

@@ -7,6 +7,7 @@ import type { Claims, User } from '../protocol/user.js';
 import { type AccountId, endOf, expiryOf, type Person, type SignIn } from '../session/sign-in.js';
 import type { Pending, SessionInfo, SignedInContext, UaePassContext } from './context-types.js';
 import { type ConfirmationOptions, startFaceCheck } from './face/start.js';
+import { formTokenOf } from './flow/pending.js';
 import { noStore } from './http/reply.js';
 import { forwardErrorsOnExpress4 } from './pages/refuse.js';
 import { languageOf } from './request/language.js';
@@ -58,7 +59,7 @@ export class Context extends RequestStateHolder implements UaePassContext {
     const { pending, res } = this.#request;
     if (!pending) return undefined;
     markPersonal(res);
-    return { user: pending.person.user, choices: pending.choices };
+    return { user: pending.person.user, choices: pending.choices, formToken: formTokenOf(pending) };
   }
 
   get language(): Language {
@@ -73,8 +74,10 @@ export class Context extends RequestStateHolder implements UaePassContext {
     return forwardErrorsOnExpress4(this.#request, startFaceCheck(this.#request, options));
   }
 
-  linkAccount(id: AccountId): Promise<void> {
-    const linking = import('./accounts/index.js').then(({ linkAccount }) => linkAccount(this.#request, id));
+  linkAccount(id: AccountId, options?: { formToken: unknown }): Promise<void> {
+    const linking = import('./accounts/index.js').then(({ linkAccount }) =>
+      linkAccount(this.#request, id, options),
+    );
     return forwardErrorsOnExpress4(this.#request, linking);
   }
 }

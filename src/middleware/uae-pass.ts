@@ -1,28 +1,30 @@
+import { ServerResponse } from 'node:http';
 import type { RequestHandler } from 'express';
+import { UaePassError } from '../protocol/error.js';
+import { warnIfNotShared } from '../session/store-options.js';
 import { Context } from './context.js';
 import { type Controls, createControls } from './controls.js';
 import { faceFlow } from './face/finish.js';
+import { callback, type Flows } from './flow/callback.js';
+import { forgetLandings } from './flow/loop-breaker.js';
+import { loadPending } from './flow/pending.js';
+import { type Route, serveRoute } from './flow/serve-route.js';
 import { guard } from './http/guard.js';
 import { wantsPage } from './http/request-kind.js';
-import { routeNamer } from './http/route-name.js';
+import { isRouteName, type RouteName, routeNamer } from './http/route-name.js';
 import { refuse, showProblemAgain } from './pages/refuse.js';
 import { rememberLanguage } from './request/language.js';
 import { loadSignIn } from './request/load-sign-in.js';
+import { NEEDS_EXPRESS, RequestState, RequestStateHolder } from './request/request-state.js';
 import { checkedReturnTo } from './request/urls.js';
-import { RequestState, RequestStateHolder } from './request/request-state.js';
 import type { UaePassOptions } from './setup/options.js';
 import { createRuntime } from './setup/runtime.js';
 import { readSettings } from './setup/settings.js';
 import { sendButtonStyle } from './sign-in/button.js';
 import { signInFlow } from './sign-in/finish.js';
 import { login } from './sign-in/login.js';
-import { signOutEverywhereFlow, logoutEverywhere } from './sign-out/everywhere.js';
+import { logoutEverywhere, signOutEverywhereFlow } from './sign-out/everywhere.js';
 import { logout } from './sign-out/logout.js';
-import { callback } from './flow/callback.js';
-import { forgetLandings } from './flow/loop-breaker.js';
-import { loadPending, mayBePending } from './flow/pending.js';
-import { type Route, serveRoute } from './flow/serve-route.js';
-import type { Flows } from './flow/flow.js';
 
 /** The middleware, with what acts on it from outside a request. */
 export interface UaePass extends RequestHandler, Controls {}
@@ -37,20 +39,26 @@ const FLOWS: Flows = {
   face: faceFlow,
 };
 
-const ROUTES: Record<string, Route> = {
-  login: ['GET', login],
-  callback: ['GET', (request) => callback(request, FLOWS)],
-  logout: ['POST', logout],
-  'logout-everywhere': ['POST', logoutEverywhere],
-  problem: ['GET', showProblemAgain],
-};
-
-/** Ours only with the `accounts` option. */
-const ACCOUNT_ROUTES: Record<string, Route> = {
-  account: ['GET', async (request) => (await accounts()).showAccountPage(request)],
-  'account/choose': ['POST', async (request) => (await accounts()).chooseAccount(request)],
-  'account/link': ['POST', async (request) => (await accounts()).linkByCredentials(request)],
-  'account/create': ['POST', async (request) => (await accounts()).createAccount(request)],
+/** Those under `account` are ours only with the `accounts` option. */
+const ROUTES: Record<Exclude<RouteName, 'button.css'>, Route> = {
+  login: { GET: login },
+  callback: { GET: (request) => callback(request, FLOWS) },
+  logout: { POST: logout, signsOut: true },
+  'logout-everywhere': { POST: logoutEverywhere, signsOut: true },
+  problem: { GET: showProblemAgain },
+  account: { GET: async (request) => (await accounts()).showAccountPage(request) },
+  'account/choose': {
+    GET: async (request) => (await accounts()).goToForm(request, 'choose'),
+    POST: async (request) => (await accounts()).chooseAccount(request),
+  },
+  'account/link': {
+    GET: async (request) => (await accounts()).goToForm(request, 'link'),
+    POST: async (request) => (await accounts()).linkByCredentials(request),
+  },
+  'account/create': {
+    GET: async (request) => (await accounts()).goToForm(request, 'create'),
+    POST: async (request) => (await accounts()).createAccount(request),
+  },
 };
 
 /**
@@ -61,15 +69,20 @@ const ACCOUNT_ROUTES: Record<string, Route> = {
  */
 export function uaePass(options: UaePassOptions): UaePass {
   const runtime = createRuntime(readSettings(options));
-  const { basePath } = runtime;
+  const { basePath, settings } = runtime;
+  warnIfNotShared(settings);
   const controls = createControls(runtime);
-  const routes = new Map(Object.entries({ ...ROUTES, ...(runtime.settings.accounts && ACCOUNT_ROUTES) }));
-  const routeNameOf = routeNamer(basePath, runtime.redirectRules);
+  const nameIn = routeNamer(basePath, runtime.redirectRules);
+  const routeNameOf = (url: string): RouteName | undefined => {
+    const name = nameIn(url);
+    return isRouteName(name) && (settings.accounts ?? !name.startsWith('account')) ? name : undefined;
+  };
 
   const middleware = guard(async (req, res, next) => {
-    // Mounted on a socket server, there is no response to give. Under createServer(), socket.io's polls have
-    // Express's methods, but its router has not seen them.
+    // Express has not seen this request. On a socket server that is right, and there is no response to give.
     if (typeof res.status !== 'function' || !req.originalUrl) {
+      if (res instanceof ServerResponse && routeNameOf(req.url))
+        throw new UaePassError('invalid_settings', NEEDS_EXPRESS);
       Object.assign(req, { uaePass: { ...(await controls.signInOf(req)) } });
       return next();
     }
@@ -77,19 +90,16 @@ export function uaePass(options: UaePassOptions): UaePass {
     if (req.uaePass instanceof Context && RequestStateHolder.of(req).runtime === runtime) return next();
 
     const name = routeNameOf(req.originalUrl);
-    if (name === 'button.css') {
-      sendButtonStyle(res);
-      return;
-    }
+    if (name) res.status(200); // Koa begins every response as a 404.
+    if (name === 'button.css') return sendButtonStyle(res);
     const request = new RequestState(runtime, req, res, next);
     req.uaePass = new Context(request);
     rememberLanguage(request);
-    const route = name && routes.get(name);
-    if (route) return serveRoute(request, name, route);
+    if (name) return serveRoute(request, name, ROUTES[name]);
 
     try {
       await loadSignIn(request, { onOurRoute: false });
-      if (mayBePending(request)) await loadPending(request);
+      if (settings.accounts) await loadPending(request);
     } catch (error) {
       request.retry = (req.method === 'GET' && checkedReturnTo(request, req.originalUrl)) || `${basePath}/`;
       return refuse(request, error, { page: wantsPage(req) });

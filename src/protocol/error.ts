@@ -11,7 +11,7 @@ const ERRORS = {
   ],
   session_unusable: [
     500,
-    "Mount your own express-session once, for every path, before uaePass(), with a cookie that has sameSite 'lax' and path '/'. Check that its store is connected.",
+    "Mount your own express-session once, for every path, before uaePass(), with a cookie that has sameSite 'lax' and path '/'. Check that its store is connected. Mount any other kind of session after uaePass().",
   ],
   session_not_kept: [
     400,
@@ -64,7 +64,10 @@ const ERRORS = {
   ],
   invalid_form: [400, 'Send one account from the list, or one username and one password.'],
   wrong_credentials: [400, 'Nothing to change: accounts.verify gave no account.'],
-  too_many_guesses: [429, 'A person has ten wrong guesses an hour.'],
+  too_many_guesses: [
+    429,
+    'A person has ten wrong guesses an hour, and accounts.verify may throw for them 30 times in ten minutes.',
+  ],
   face_not_eligible: [403, 'Face confirmation needs SOP2 or above, with an Emirates ID, mobile or email.'],
   face_cancelled: [400, 'Nothing to change: the person stopped the face check.'],
   face_failed: [403, 'UAE PASS did not accept the face. If this always happens, check the face client.'],
@@ -97,6 +100,10 @@ const ERRORS = {
   upstream_timeout: [504, 'The app at GATEWAY_UPSTREAM took the request and sent no reply. See its log.'],
   invalid_document: [400, 'Give a PDF file of 20 MB at most.'],
   invalid_job: [400, 'Give the job exactly as start() returned it.'],
+  signing_refused: [
+    503,
+    'Check that the client is approved for signing and for long-term validation, and that the PDF opens in a reader.',
+  ],
   signing_not_eligible: [
     403,
     'Signing needs SOP2 or above and an Emirates ID. A qualified signature needs SOP3.',

@@ -1,23 +1,32 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Request } from 'express';
 import { failureCode } from '../base/failure-code.js';
 import { UaePassError } from '../protocol/error.js';
-import type { Store } from './store.js';
 import type { Limits, SignIn } from './sign-in.js';
+import type { Outcome, SessionLocation, Store } from './store.js';
 
-/** One request's session, ours or the host's, and the sign-in on it. Failures are `UaePassError`s. */
+export type NewSession = NonNullable<Outcome['session']>;
+
+/** One request's session, the built-in one or the application's, and the sign-in on it. It throws `UaePassError`. */
 export interface SessionHandle {
+  readonly location: SessionLocation;
   /** As long as it is within its limits and has not been ended. */
   readonly signIn: SignIn | undefined;
   /** Whose data the session holds: the person signed in, or the one who timed out. */
   readonly owner: string | undefined;
   /** Why this session could not carry a person back to the callback, if it could not. */
   cookieProblem(redirectUri: URL): string | undefined;
-  /** Notes that the person is active. */
+  /** Extends the idle time. */
   touch(): Promise<void>;
   /** Takes the account off the sign-in, and leaves the rest of the session as it is. */
   suspend(): Promise<void>;
-  /** Ends the session, and stores a sign-in under a new id with the kept keys. */
-  start(signIn: SignIn): Promise<void>;
+  /**
+   * Ends the session, and stores a sign-in under a new id with the kept keys. The browser gets its cookie only after
+   * `confirm` has resolved.
+   */
+  start(signIn: SignIn, confirm: (session: NewSession) => Promise<void>): Promise<void>;
+  /** Gives the browser a session that another request started. Gives its sign-in, or nothing if that has ended. */
+  resume(session: NewSession): Promise<SignIn | undefined>;
   /** Ends the session. `regenerate` gives the request an empty one under a new id; after `destroy` none is stored. */
   end(how: 'regenerate' | 'destroy'): Promise<void>;
 }
@@ -28,20 +37,27 @@ export interface HandleSettings extends Limits {
   keep: readonly string[];
 }
 
+/** Reads and writes one of our cookies, under a name and with flags that are the caller's. */
+export interface Cookie {
+  get(req: Pick<IncomingMessage, 'headers'>): string | undefined;
+  set(res: ServerResponse, value: string, seconds?: number): void;
+}
+
 export type Session = Request['session'] & Record<string, unknown>;
 
 export function keptFrom(session: object | undefined, keep: readonly string[]): Record<string, unknown> {
   return Object.fromEntries(Object.entries(session ?? {}).filter(([key]) => keep.includes(key)));
 }
 
-/** Gives a function that puts the kept keys back as they are now. */
-export function snapshotKept(req: Request, keep: readonly string[]): (() => void) | undefined {
-  if (keep.length === 0) return undefined;
-  const before = JSON.stringify(keptFrom(req.session, keep));
+/** Gives a function that puts the application's keys on `req.session` back as they are now. */
+export function snapshotSession(req: Request): () => void {
+  const current = (): object => (req.session as Session | undefined) ?? {};
+  const keysOf = (session: object): string[] =>
+    Object.keys(session).filter((key) => !/^(cookie|uaePass(:.*)?)$/.test(key));
+  const before = JSON.stringify(keptFrom(current(), keysOf(current())));
   return () => {
-    const session = req.session as Session | undefined;
-    if (!session) return;
-    for (const key of keep) Reflect.deleteProperty(session, key);
+    const session = current();
+    for (const key of keysOf(session)) Reflect.deleteProperty(session, key);
     Object.assign(session, JSON.parse(before));
   };
 }
@@ -49,13 +65,6 @@ export function snapshotKept(req: Request, keep: readonly string[]): (() => void
 /** `endSessions()` came at or after this time. */
 export async function endedSince(store: Store, uuid: string, time: number): Promise<boolean> {
   return (await store.timeOf(`ended-all:${uuid}`)) >= time;
-}
-
-/** `endSessions()` may have come while a hook was deciding, when there was no session to end yet. */
-export async function requireNotEnded(store: Store, uuid: string, since: number): Promise<void> {
-  if (await endedSince(store, uuid, since)) {
-    throw new UaePassError('sign_in_required', "The person's sessions were ended as they signed in.");
-  }
 }
 
 export function storeError(error: unknown): UaePassError {

@@ -4,55 +4,64 @@ import type { OnCall } from '../base/call-event.js';
 import { digest } from '../base/digest.js';
 import { createSealer, deriveKey } from '../base/seal.js';
 import { UaePassError } from '../protocol/error.js';
-import { covers } from './application/cookie-faults.js';
-import { ApplicationHandle, type ApplicationSettings } from './application/application-handle.js';
-import { createStore } from './create-store.js';
+import { ApplicationHandle } from './application/application-handle.js';
+import { covers, isMountedEverywhere } from './application/cookie-problems.js';
+import { LocationCookie } from './application/location-cookie.js';
+import { type ApplicationSettings, endSignIn, readSlot, saveActivity } from './application/slot.js';
+import { bothSessions } from './both-sessions.js';
 import { BuiltInHandle } from './built-in/built-in-handle.js';
 import { BuiltInSessions, type SessionCookie } from './built-in/built-in-sessions.js';
-import type { Store } from './store.js';
-import { hasSharedStore, type StoreOptions } from './store-options.js';
-import type { SessionHandle, Session } from './session-handle.js';
-import { expiryOf, type Limits, LONGEST_SESSION_MS, type SignIn } from './sign-in.js';
+import { createStore } from './create-store.js';
+import type { Cookie, Session, SessionHandle } from './session-handle.js';
+import { expiryOf, isTouchDue, type Limits, LONGEST_SESSION_MS, type SignIn } from './sign-in.js';
+import { stepNameOf, Steps } from './steps.js';
+import type { StoreOptions } from './store-options.js';
+import type { SessionLocation, SessionRef, Store } from './store.js';
 
 export interface SessionSettings extends Limits {
   secrets: readonly string[];
   /** The environment, the client id and the app's address: a session made under others does not open. */
   scope: readonly string[];
   cookie: SessionCookie;
+  locationCookie: Cookie;
   callbackPath: string;
   keep: readonly string[];
   storeOptions: StoreOptions & { maxSessions: number };
-  /** For a store of the host's. */
+  /** For the application's own store. */
   timeoutMs: number;
   onCall: OnCall | undefined;
 }
 
-/** Finds each request's seat. The sign-in lives in the host's session if that covers our routes, and else in ours. */
+type Headers = Pick<IncomingMessage, 'headers'>;
+
+/**
+ * Finds each request's session. A new sign-in goes in the application's session if the callback has one, and else
+ * in the built-in one. After that, each request shows by itself where its sign-in is: nothing is remembered here.
+ */
 export class Sessions {
   readonly store: Store;
+  readonly steps: Steps;
   readonly limits: Limits;
-  readonly #settings: SessionSettings;
+  readonly #callbackPath: string;
   readonly #builtIn: BuiltInSessions;
   readonly #application: ApplicationSettings;
-  /** Where sign-ins are known to live: our routes have been seen with the host's session, or without one. */
-  #kind: 'host' | 'own' | undefined;
-  /** The store of a host's session that holds sign-ins or, while `#kind` is unknown, may do. */
-  #hostStore: object | undefined;
 
   constructor(settings: SessionSettings) {
     const { secrets, scope, storeOptions, idleMs, maxMs, keep, cookie, timeoutMs, onCall } = settings;
     const sealer = createSealer(secrets, ['session', ...scope]);
-    this.#settings = settings;
+    this.#callbackPath = settings.callbackPath;
     this.limits = { idleMs, maxMs };
     this.store = createStore(storeOptions, { scope, sealer, onCall });
+    this.steps = new Steps(this.store, (session) => this.#end(session));
     const shared = { ...this.limits, store: this.store, keep };
     const keys = secrets.map((secret) => deriveKey(secret, ['session-id', ...scope]));
-    this.#builtIn = new BuiltInSessions(shared, { cookie, keys });
+    this.#builtIn = new BuiltInSessions(shared, { cookie, keys, steps: this.steps });
     this.#application = {
       ...shared,
       sealer,
       timeoutMs,
       slot: `uaePass:${digest(JSON.stringify(scope)).slice(0, 8)}`,
+      locationCookie: new LocationCookie(settings.locationCookie, sealer),
     };
   }
 
@@ -62,29 +71,73 @@ export class Sessions {
     res: Response,
     options: { onOurRoute: boolean; onLateError: (error: UaePassError) => void },
   ): Promise<SessionHandle> {
-    const hosts = req.session as Session | undefined;
-    if (this.#belongsToHost(req, hosts, options.onOurRoute)) {
-      if (hosts) this.#hostStore = Object(req.sessionStore) as object;
-      const sessionHandle = new ApplicationHandle(this.#application, req);
-      const tidy = await sessionHandle.look();
-      await tidy?.();
-      return sessionHandle;
+    const { slot, locationCookie } = this.#application;
+    const session = req.session as Session | undefined;
+    const inApplication = session ? slot in session : locationCookie.isSent(req) && locationCookie.read(req);
+    if (inApplication) return this.#openApplication(req, res);
+
+    const builtIn = new BuiltInHandle(this.#builtIn, req, res);
+    await builtIn.load();
+    if (!session) builtIn.provideSession(options.onLateError);
+    else if (builtIn.signIn)
+      return options.onOurRoute ? bothSessions(builtIn, await this.#openApplication(req, res)) : builtIn;
+    else if (options.onOurRoute || (covers(session, this.#callbackPath) && isMountedEverywhere(req))) {
+      return this.#openApplication(req, res);
     }
-    const sessionHandle = new BuiltInHandle(this.#builtIn, req, res);
-    await sessionHandle.load();
-    if (!hosts) sessionHandle.provideSession(options.onLateError);
-    return sessionHandle;
+    return builtIn;
   }
 
-  /** The live sign-in of a request that will get no response. Nothing is changed. */
-  async peek(req: IncomingMessage & { session?: object }): Promise<SignIn | undefined> {
+  /** For a sign-in that is finished on another route than the callback, which chose its `location`. */
+  async openAt(
+    location: SessionLocation | undefined,
+    { req, res, sessionHandle }: { req: Request; res: Response; sessionHandle: SessionHandle },
+  ): Promise<SessionHandle> {
+    if (location !== 'application' || !(sessionHandle instanceof BuiltInHandle)) return sessionHandle;
+    if (!sessionHandle.providesSession) return this.#openApplication(req, res);
+    throw new UaePassError('session_unusable', 'Your own session covers the callback, but not this request.');
+  }
+
+  /** The live sign-in of a request that we do not answer. With `activity`, it extends the idle time. */
+  async peek(
+    req: Headers & { session?: object },
+    { activity = false }: { activity?: boolean | ((signIn: SignIn) => boolean) } = {},
+  ): Promise<SignIn | undefined> {
+    const isDue = (signIn: SignIn): boolean =>
+      isTouchDue(signIn, this.limits) && (typeof activity === 'function' ? activity(signIn) : activity);
+    // A store that takes no writes can still say who is signed in.
     if (req.session && this.#application.slot in req.session) {
-      const sessionHandle = new ApplicationHandle(this.#application, req);
-      await sessionHandle.look();
-      return sessionHandle.signIn;
+      const { signIn } = await readSlot(this.#application, req.session);
+      if (signIn && isDue(signIn)) await saveActivity(this.#application, signIn).catch(() => undefined);
+      return signIn;
     }
-    const id = this.#kind !== 'host' && this.#builtIn.idOf(req);
-    return id ? (await this.#builtIn.read(id))?.signIn : undefined;
+    const id = this.#builtIn.idOf(req);
+    const record = id === undefined ? undefined : await this.#builtIn.read(id);
+    if (!id || !record?.signIn || !isDue(record.signIn)) return record?.signIn;
+    return (await this.#builtIn.touch(id, record).catch(() => record)).signIn;
+  }
+
+  /** The sessions that a request's cookies name, whether or not they still live. */
+  namedBy(req: Headers): SessionRef[] {
+    const sessionId = this.#builtIn.idOf(req);
+    const application = this.#application.locationCookie.read(req);
+    return [
+      ...(sessionId ? [{ location: 'built-in' as const, sessionId }] : []),
+      ...(application ? [application] : []),
+    ];
+  }
+
+  /** Ends the sessions that a request's cookies name, and any step that began with them. See `Steps`. */
+  async signOut(req: Headers, { tombstoneMs }: { tombstoneMs: number }): Promise<void> {
+    for (const session of this.namedBy(req)) {
+      const name = stepNameOf(session);
+      const signedIn =
+        session.location === 'application' || (await this.store.read(session.sessionId))?.signIn;
+      await this.#end(session);
+      // An anonymous session leaves no tombstone.
+      if (signedIn || (await this.steps.outcomeOf(name))) {
+        await this.steps.cancel({ name, expiresAt: Date.now() + tombstoneMs });
+      }
+    }
   }
 
   async listFor(uuid: string): Promise<SignIn[]> {
@@ -93,31 +146,20 @@ export class Sessions {
 
   /** Ends a person's sessions, and refuses any sign-in of theirs that began at `upTo` or before. */
   async endAllFor(uuid: string, upTo?: number): Promise<void> {
-    // The mark first, so that a sign-in under way meets one or the other.
+    // The tombstone first, so that a sign-in under way meets one or the other.
     await this.store.addTombstone(`ended-all:${uuid}`, LONGEST_SESSION_MS, upTo);
     await this.store.removeFor(uuid);
-    const applicationStore = this.#kind === 'own' ? undefined : this.#hostStore;
-    if (
-      applicationStore &&
-      applicationStore.constructor.name !== 'MemoryStore' &&
-      !hasSharedStore(this.#settings.storeOptions)
-    ) {
-      const message =
-        'The sessions are ended in this process only. With a store of your own, set redisUrl too.';
-      throw new UaePassError('invalid_settings', message);
-    }
   }
 
-  #belongsToHost(req: Request, hosts: Session | undefined, onOurRoute: boolean): boolean {
-    if (hosts && (onOurRoute || this.#application.slot in hosts)) this.#kind = 'host';
-    // From then on, a request without it is a fault: a sign-out there would end nothing.
-    if (this.#kind === 'host') return true;
-    if (this.#kind === 'own' || (!hosts && !onOurRoute)) return false;
-    // The host's session may be on some paths only, such as /admin. Our own cookie shows that.
-    if (hosts) return covers(hosts, this.#settings.callbackPath) && !this.#builtIn.idOf(req);
-    // Or its store may be down just now, which a sign-out must not take for success.
-    if (this.#hostStore && req.method === 'POST' && !this.#builtIn.idOf(req)) return true;
-    this.#kind = 'own';
-    return false;
+  #end(session: SessionRef): Promise<void> {
+    return session.location === 'built-in'
+      ? this.store.remove(session.sessionId)
+      : endSignIn(this.#application, session);
+  }
+
+  async #openApplication(req: Request, res: Response): Promise<SessionHandle> {
+    const handle = new ApplicationHandle(this.#application, req, res);
+    await handle.load();
+    return handle;
   }
 }

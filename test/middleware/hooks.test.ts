@@ -44,7 +44,7 @@ it('lets onError render its own page, in the language of the request', async () 
     onError: (error, _req, res) => res.send(`${error.code}: ${error.page.title}`),
   });
   const response = await host.visitor({ 'accept-language': 'ar-AE' }).get('/auth/callback');
-  expect([response.status, response.text]).toEqual([400, 'attempt_expired: انتهت صلاحية محاولة الدخول']);
+  expect([response.status, response.text]).toEqual([400, 'attempt_expired: انتهت مهلة تسجيل الدخول']);
 });
 
 it('does not let a bare next() in onError carry a refused person into the route', async () => {

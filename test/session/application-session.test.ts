@@ -93,20 +93,7 @@ it("does not report a sign-out while the host's store is disconnected", async ()
   expect([(await browser.post('/auth/logout')).status, host.lastCode()]).toEqual([500, 'session_unusable']);
 });
 
-it("doubts an ending in a process that has seen the host's store but no sign-in in it", async () => {
-  class SharedStore extends session.MemoryStore {}
-  const store = new SharedStore();
-  const host = await startHost({ before: own({ store }) });
-  await host.visitor().get('/');
-  await expect(host.auth.endSessions(national.uuid)).rejects.toThrow('set redisUrl');
-  store.emit('disconnect');
-  expect([(await host.visitor().post('/auth/logout')).status, host.lastCode()]).toEqual([
-    500,
-    'session_unusable',
-  ]);
-});
-
-it("keeps refusing, and ignores an old cookie of ours, once sign-ins are known to live in the host's session", async () => {
+it('keeps each sign-in where it began, when the application comes to have a session', async () => {
   const store = new session.MemoryStore();
   let mounted = false;
   const middleware = hostSession({ store });
@@ -119,8 +106,8 @@ it("keeps refusing, and ignores an old cookie of ours, once sign-ins are known t
   const headers = { cookie: [...old.cookies].map((pair) => pair.join('=')).join('; ') };
   expect([await browser.who(), await old.who(), await host.auth.signInOf({ headers })]).toEqual([
     PEOPLE.resident.uuid,
-    401,
-    undefined,
+    national.uuid,
+    expect.objectContaining({ user: expect.objectContaining({ uuid: national.uuid }) }),
   ]);
   store.emit('disconnect');
   expect((await browser.get('/private')).status).toBe(500);
@@ -188,7 +175,7 @@ it('does not let a sign-in to one app open another on the same session', async (
   expect([await browser.at(admin.url).who(), await browser.who()]).toEqual([401, national.uuid]);
 });
 
-it('without Redis, honours a confirmation in one process only, and says that endSessions reaches no other', async () => {
+it('without Redis, honours a confirmation in one process only', async () => {
   class SharedStore extends session.MemoryStore {}
   const before = own({ store: new SharedStore() });
   const a = await startFaceHost({ before });
@@ -198,7 +185,6 @@ it('without Redis, honours a confirmation in one process only, and says that end
   expect([(await browser.copy().get(url)).status, (await browser.copy(b.url).get(url)).status]).toEqual([
     200, 403,
   ]);
-  await expect(a.auth.endSessions(national.uuid)).rejects.toThrow('set redisUrl');
 });
 
 describeWith('redis-server', "with connect-redis as the host's store", () => {

@@ -1,38 +1,67 @@
 import { UaePassError } from '../../protocol/error.js';
 import type { User } from '../../protocol/user.js';
-import type { Authentication, PendingLink } from '../../session/store.js';
-import { requireNotEnded } from '../../session/session-handle.js';
 import type { AccountId } from '../../session/sign-in.js';
+import { findAccount } from '../flow/admit.js';
+import { requireNotSignedOut } from '../flow/complete-sign-in.js';
 import { emit } from '../request/events.js';
 import type { RequestState } from '../request/request-state.js';
+import type { Authentication } from '../request/sign-in-in-progress.js';
 import type { UaePassEvent } from '../setup/event.js';
-import { findAccount } from '../flow/admit.js';
-import { processAuthentication, completeSignIn } from '../flow/complete-sign-in.js';
-import { spendPending } from '../flow/pending.js';
 import { callCreate, callLink } from './hooks.js';
 
-interface Wanted {
+export interface ChosenAccount {
   id: AccountId;
   via: NonNullable<UaePassEvent['via']>;
+}
+
+/** Links the chosen account, or with none creates one. They may have been linked from another browser meanwhile. */
+export async function linkOrCreate(
+  request: RequestState,
+  authentication: Authentication,
+  chosen: ChosenAccount | undefined,
+): Promise<AccountId> {
+  const linked = await findAccount(request, authentication.person.user);
+  if (linked !== undefined) return chosen ? requireSame(linked, chosen.id) : linked;
+  return chosen ? linkTo(request, authentication, chosen) : create(request, authentication);
 }
 
 /** Links an account, or finds that a second tab has just done the same. Any other clash is a refusal. */
 export async function linkTo(
   request: RequestState,
   authentication: Authentication,
-  { id, via }: Wanted,
+  { id, via }: ChosenAccount,
 ): Promise<AccountId> {
   const { user } = authentication.person;
-  await requireNotEnded(request.runtime.sessions.store, user.uuid, authentication.since);
+  await requireNotSignedOut(request, authentication);
+  let linked: boolean;
   try {
-    if (await callLink(request, id, user)) {
-      emit(request, { type: 'account', action: 'linked', via, accountId: id });
-      return id;
-    }
+    linked = await callLink(request, id, user);
   } catch (error) {
-    return requireSame(await afterClash(request, user, error), id);
+    return requireSame(await findAfterClash(request, user, error), id);
   }
-  return requireSame(await findAccount(request, user), id);
+  if (!linked) return requireSame(await findAccount(request, user), id);
+  emit(request, { type: 'account', action: 'linked', via, accountId: id });
+  return asFindGivesIt(request, user, id);
+}
+
+async function create(request: RequestState, authentication: Authentication): Promise<AccountId> {
+  const { user } = authentication.person;
+  await requireNotSignedOut(request, authentication);
+  let id: AccountId;
+  try {
+    id = await callCreate(request, user);
+  } catch (error) {
+    return findAfterClash(request, user, error);
+  }
+  emit(request, { type: 'account', action: 'created', via: 'sign_up', accountId: id });
+  return asFindGivesIt(request, user, id);
+}
+
+/** Later sessions get their id from `find`. If that gives 7 where another hook gave '7', this session gets 7 too. */
+async function asFindGivesIt(request: RequestState, user: User, id: AccountId): Promise<AccountId> {
+  if (!/^-?\d+$/.test(String(id))) return id;
+  const found = await findAccount(request, user);
+  return found !== undefined && String(found) === String(id) ? found : id;
 }
 
 function requireSame(linked: AccountId | undefined, wanted: AccountId): AccountId {
@@ -42,37 +71,10 @@ function requireSame(linked: AccountId | undefined, wanted: AccountId): AccountI
   throw new UaePassError('already_linked', 'The person is linked to another account.');
 }
 
-async function createFor(request: RequestState, authentication: Authentication): Promise<AccountId> {
-  const { user } = authentication.person;
-  await requireNotEnded(request.runtime.sessions.store, user.uuid, authentication.since);
-  try {
-    const id = await callCreate(request, user);
-    emit(request, { type: 'account', action: 'created', via: 'sign_up', accountId: id });
-    return id;
-  } catch (error) {
-    return afterClash(request, user, error);
-  }
-}
-
 /** A broken constraint is a throw, and then a second tab has given the person an account. A refusal or a hang is none. */
-async function afterClash(request: RequestState, user: User, error: unknown): Promise<AccountId> {
+async function findAfterClash(request: RequestState, user: User, error: unknown): Promise<AccountId> {
   const threw = error instanceof UaePassError && error.code === 'internal_error' && 'cause' in error;
   const id = threw ? await findAccount(request, user) : undefined;
   if (id === undefined) throw error;
   return id;
-}
-
-/** Spends the pending person on one account, or on a new one, and signs them in. */
-export async function settle(request: RequestState, pending: PendingLink, wanted?: Wanted): Promise<void> {
-  const { user } = pending.person;
-  if (!(await spendPending(request)))
-    throw new UaePassError('link_expired', 'Another request has used the pending person.');
-  await processAuthentication(request, pending, async () => {
-    // They may have been linked from another browser while this page was open.
-    let id = await findAccount(request, user);
-    if (id === undefined)
-      id = await (wanted ? linkTo(request, pending, wanted) : createFor(request, pending));
-    else if (wanted) requireSame(id, wanted.id);
-    await completeSignIn(request, pending, id);
-  });
 }

@@ -1,5 +1,5 @@
 import { UaePassError } from '../../protocol/error.js';
-import type { Authentication } from '../../session/store.js';
+import type { Authentication } from '../request/sign-in-in-progress.js';
 import { redirect } from '../http/reply.js';
 import { emit } from '../request/events.js';
 import type { RequestState } from '../request/request-state.js';
@@ -40,7 +40,7 @@ export async function matchOrAskForAccount(
   }
   // They were signed in here, to an account that is no longer theirs.
   if (request.sessionHandle.signIn) await request.sessionHandle.suspend();
-  await savePending(request, { ...authentication, choices });
+  await savePending(request, authentication, choices);
   emit(request, { type: 'account', action: 'pending', accountLevel: user.level });
   redirect(request.res, accountPagePath(request));
 }

@@ -10,7 +10,7 @@ import { emit } from '../request/events.js';
 import { type RequestState, RequestStateHolder } from '../request/request-state.js';
 import { type EntryRules, entryRulesShape, refusalFor } from '../../protocol/entry-rules.js';
 import { featureState } from '../setup/runtime.js';
-import { runOnSignIn, findAccount, requireRules } from '../flow/admit.js';
+import { runOnSignIn, undoSessionWritesOnRefusal, findAccount, requireEntryRules } from '../flow/admit.js';
 import { BearerChecks, type LiveToken } from './bearer-checks.js';
 
 export interface RequireBearerOptions extends EntryRules {
@@ -36,7 +36,7 @@ export function requireBearer(options: RequireBearerOptions): Guard {
   const settings = checked(schema, options);
   return guard(async (req, res, next) => {
     const request = RequestStateHolder.of(req, next);
-    request.signIn = undefined;
+    request.signIn = request.pending = request.uuid = undefined;
     noStore(res);
     try {
       request.bearer = await personOf(request, settings);
@@ -75,14 +75,17 @@ async function personOf(request: RequestState, options: RequireBearerOptions): P
   }
 
   // Only what UAE PASS said is cached. The host's verdict may depend on the request, so each gets its own.
-  const arrived = { user, claims, accessToken, tokenExpiresAt };
-  requireRules(request, arrived);
+  const authenticated = { user, claims, accessToken, tokenExpiresAt };
+  requireEntryRules(request, authenticated);
   const accountId = await findAccount(request, user);
   if (request.runtime.settings.accounts && accountId === undefined) {
     throw new UaePassError('not_registered', 'No account is linked to the person.');
   }
-  const person = await runOnSignIn(request, { ...arrived, accountId }, 'bearer');
-  if (!live.announced) emit(request, { type: 'sign_in', method: 'bearer', accountLevel: user.level });
+  const person = await undoSessionWritesOnRefusal(request, () =>
+    runOnSignIn(request, { ...authenticated, accountId }, 'bearer'),
+  );
+  if (!live.announced)
+    emit(request, { type: 'sign_in', method: 'bearer', accountLevel: user.level, accountId });
   live.announced = true;
   const refusal = refusalFor(person, options);
   if (refusal) throw refusal;

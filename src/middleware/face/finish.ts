@@ -5,7 +5,7 @@ import { redirect } from '../http/reply.js';
 import type { RequestState } from '../request/request-state.js';
 import type { Settings } from '../setup/settings.js';
 import { redeem } from '../flow/redeem.js';
-import type { Flow } from '../flow/flow.js';
+import type { Flow } from '../flow/callback.js';
 import { type Confirmed, FACE_STATE, type FaceAttempt } from './attempts.js';
 
 const CONFIRMED_MS = 60_000;

@@ -51,7 +51,8 @@ async function takeConfirmation(request: RequestState, action: string): Promise<
   ) {
     throw new UaePassError('confirmation_expired', 'No unused confirmation of this action is held.');
   }
-  runtime.attempts.spend(req, res, held);
+  runtime.attempts.markUsed(held);
+  runtime.attempts.remove(req, res, held);
   request.confirmation = { action, data: held.data };
   emit(request, { type: 'confirmation', method: 'face', action });
 }

@@ -1,13 +1,30 @@
 import { UaePassError } from '../../protocol/error.js';
 import { callbackError } from '../../protocol/replies.js';
+import type { Attempt } from '../http/attempt-format.js';
 import type { Found } from '../http/attempts.js';
 import { addressOf } from '../http/rate-limit.js';
 import { redirect } from '../http/reply.js';
 import { queryOf, single } from '../http/request-kind.js';
 import { emitError } from '../request/events.js';
 import type { RequestState } from '../request/request-state.js';
-import type { Flows } from './flow.js';
+import type { Runtime } from '../setup/runtime.js';
 import { requireWorkingCookies } from './cookie-checks.js';
+import { wasRedeemedElsewhere } from './redeem.js';
+
+/** One reason to go to UAE PASS, such as signing in or a face check: what to do when the browser comes back. */
+export interface Flow<A extends Attempt = Attempt> {
+  /** Where "try again" leads if the flow ends badly. */
+  retry(runtime: Runtime, attempt: A): string;
+  /** Redeems the code, under this flow's own client, and acts on who came back. */
+  finish(request: RequestState, attempt: A): Promise<void>;
+  /** This flow's own word for an error that came back with no state. */
+  reword?(error: UaePassError): UaePassError;
+  /** This flow's own refusal of a state that has no live attempt, if the state is this flow's. */
+  expired?(state: string, why: string): UaePassError | undefined;
+}
+
+/** By the `kind` of the attempt. */
+export type Flows = Readonly<Partial<Record<string, Flow>>>;
 
 const WHY = {
   late: 'The person came back too late.',
@@ -15,26 +32,37 @@ const WHY = {
   missing: 'This browser holds no attempt with the state: another browser began it, or its cookie is gone.',
 };
 
-/** GET /auth/callback */
+/** GET /auth/callback. For a sign-in, read on in sign-in/finish.ts. */
 export async function callback(request: RequestState, flows: Flows): Promise<void> {
   const { runtime, req, res } = request;
-  const query = queryOf(req);
   requireWorkingCookies(request);
 
-  // Only the browser that began an attempt holds its cookie.
-  const found = runtime.attempts.find(req, single(query, 'state'));
+  // This is the check of `state`: only the browser that began an attempt holds the cookie that is named after it.
+  const found = runtime.attempts.find(req, single(queryOf(req), 'state'));
   const flow = found && flows[found.attempt.kind];
   if (flow) request.retry = flow.retry(runtime, found.attempt);
   if (!flow || found.status !== 'live') return answerWithoutAttempt(request, flows, flow && found);
 
-  // It is spent whatever comes next. It counts towards the rate limit, but the person has approved it: it is never refused.
-  runtime.attempts.spend(req, res, found.attempt);
+  // The attempt is used up, whatever comes next.
+  const { attempt } = found;
+  runtime.attempts.markUsed(attempt);
+  if (await wasRedeemedElsewhere(request, attempt)) {
+    return answerWithoutAttempt(request, flows, { ...found, status: 'used' });
+  }
+  // It counts towards the rate limit, but the person has approved it, so it is never refused.
   runtime.rateLimit.count(addressOf(req));
   if (found.returnToLost)
     emitError(request, new UaePassError('return_to_dropped', 'Other tabs left the link no room.'));
 
-  // Each kind of trip redeems the code under its own client, and then acts on who came back.
-  await flow.finish(request, found.attempt);
+  try {
+    await flow.finish(request, attempt);
+  } catch (error) {
+    // A twin of this request may have redeemed the code in another process. A sign-out needs the cookie to stop it.
+    const mayHaveTwin =
+      runtime.hasSharedStore && error instanceof UaePassError && error.code === 'code_rejected';
+    if (!mayHaveTwin && !res.headersSent) runtime.attempts.remove(req, res, attempt);
+    throw error;
+  }
 }
 
 /** A callback with no live attempt behind it: Back, a reload, a lost cookie or a forgery. It changes nothing. */
@@ -44,7 +72,7 @@ function answerWithoutAttempt(request: RequestState, flows: Flows, found: Found 
   const query = queryOf(req);
   const [error, state] = [query.get('error'), query.get('state')];
   if (error && !state) {
-    // UAE PASS may leave the state off an error. The newest attempt only chooses the page; it is not spent.
+    // UAE PASS may leave the state off an error. The newest attempt only chooses the page; it is not used up.
     const newest = runtime.attempts.newest(req);
     const flow = newest && flows[newest.kind];
     if (flow) request.retry = flow.retry(runtime, newest);

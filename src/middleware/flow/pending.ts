@@ -1,56 +1,85 @@
+import { digest } from '../../base/digest.js';
 import { randomText } from '../../base/random.js';
-import type { PendingLink } from '../../session/store.js';
+import { refusalFor } from '../../protocol/entry-rules.js';
 import { endedSince } from '../../session/session-handle.js';
 import { freeze } from '../../session/sign-in.js';
+import type { AccountChoice, Outcome, PendingLink, Step } from '../../session/store.js';
+import { pathOf } from '../http/request-kind.js';
 import type { RequestState } from '../request/request-state.js';
-import { refusalFor } from '../../protocol/entry-rules.js';
+import type { Authentication } from '../request/sign-in-in-progress.js';
+import { finishStep } from './complete-sign-in.js';
 
 export const PENDING_MS = 10 * 60_000;
-const COOKIE = 'pending';
+/** How long after an account form's end a second click on it still counts as the same click. */
+export const REPEAT_MS = 10_000;
+export const PENDING_COOKIE = 'pending';
 
-// A pending person is kept on the server, under a random name that only this browser holds. It is apart from the
-// session, which therefore stays as it was.
+// A pending person is kept in the store, under a random name that only this browser holds. It is apart from the
+// session, which therefore stays as it was. The same name stands for the step that uses the pending person up.
 
-export async function savePending({ runtime, res }: RequestState, pending: PendingLink): Promise<void> {
+export async function savePending(
+  request: RequestState,
+  authentication: Authentication,
+  choices: readonly AccountChoice[],
+): Promise<void> {
+  const { runtime, res, sessionHandle } = request;
+  const { person, since, returnTo } = authentication;
   const key = randomText();
-  await runtime.sessions.store.create(`pending:${key}`, freeze({ pending }), PENDING_MS);
-  runtime.cookies.set(res, COOKIE, key, PENDING_MS / 1000);
+  const pending = { person, since, place: returnTo, choices, location: sessionHandle.location };
+  const next = stepOf(`pending:${key}`, pending);
+  await runtime.sessions.store.create(next.name, freeze({ pending }), PENDING_MS);
+  await finishStep(request, authentication, { next }).catch(async (error: unknown) => {
+    await runtime.sessions.store.remove(next.name);
+    throw error;
+  });
+  runtime.cookies.set(res, PENDING_COOKIE, key, PENDING_MS / 1000);
 }
 
-/** Sets `visit.pending`. `endSessions()` ends one too, so that a proof does not outlive an unlinking. */
+/** Sets `request.pending`. `endSessions()` ends one too, so that a proof does not outlive an unlinking. */
 export async function loadPending(request: RequestState): Promise<void> {
   const { sessions, settings } = request.runtime;
-  const name = nameOf(request);
+  const name = pendingNameOf(request);
   const pending = name && !request.signIn && (await sessions.store.read(name))?.pending;
   if (!pending || pending.since + PENDING_MS <= Date.now() || refusalFor(pending.person, settings)) return;
   const { uuid } = pending.person.user;
-  if (await endedSince(sessions.store, uuid, pending.since)) return;
+  const [ended, outcome] = await Promise.all([
+    endedSince(sessions.store, uuid, pending.since),
+    sessions.steps.outcomeOf(name),
+  ]);
+  if (ended || (outcome && !isStillShown(request, outcome))) return;
   request.pending = pending;
   request.uuid = uuid;
 }
 
-/** True for one request only, across processes. */
-export async function spendPending(request: RequestState): Promise<boolean> {
-  const name = nameOf(request);
-  if (!name || !(await request.runtime.sessions.store.useOnce(name, PENDING_MS))) return false;
-  await removePending(request);
-  return true;
+/** Once used up, a pending person is seen only by a second click, so that the application's own route takes it. */
+function isStillShown({ req }: RequestState, { finishedAt, form }: Outcome): boolean {
+  if (finishedAt === undefined) return true;
+  return req.method === 'POST' && pathOf(req) === form?.path && Date.now() - finishedAt <= REPEAT_MS;
 }
 
-/** Forgets whoever this browser held as pending. */
-export async function removePending(request: RequestState): Promise<void> {
-  const name = nameOf(request);
+/** Forgets whoever this browser held as pending, stops a form of theirs that is under way, and undoes one that is done. */
+export async function cancelPending(request: RequestState): Promise<void> {
+  const { sessions, cookies } = request.runtime;
+  const name = pendingNameOf(request);
   if (!name) return;
-  await request.runtime.sessions.store.remove(name);
-  request.runtime.cookies.clear(request.res, COOKIE);
+  const pending = (await sessions.store.read(name))?.pending;
+  // A made-up cookie leaves no tombstone.
+  await sessions.steps.cancel(pending ? stepOf(name, pending) : { name, expiresAt: 0 });
+  await sessions.store.remove(name);
+  cookies.clear(request.res, PENDING_COOKIE);
   request.pending = undefined;
 }
 
-export function mayBePending(request: RequestState): boolean {
-  return nameOf(request) !== undefined;
+export function pendingNameOf({ runtime, req }: RequestState): string | undefined {
+  const key = runtime.settings.accounts && runtime.cookies.get(req, PENDING_COOKIE);
+  return key && /^[\w-]{43}$/.test(key) ? `pending:${key}` : undefined;
 }
 
-function nameOf({ runtime, req }: RequestState): string | undefined {
-  const key = runtime.settings.accounts && runtime.cookies.get(req, COOKIE);
-  return key && /^[\w-]{43}$/.test(key) ? `pending:${key}` : undefined;
+export function stepOf(name: string, { since }: PendingLink): Step {
+  return { name, expiresAt: since + PENDING_MS };
+}
+
+/** Ties a form to the person who was shown it. */
+export function formTokenOf({ person }: PendingLink): string {
+  return digest(person.user.uuid).slice(0, 16);
 }

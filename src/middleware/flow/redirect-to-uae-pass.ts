@@ -1,12 +1,12 @@
 import type { Request } from 'express';
-import { markup } from '../http/html.js';
+import { markup } from '../../html/markup.js';
+import { actions } from '../../html/parts.js';
 import { redirect } from '../http/reply.js';
-import { isBrowserScript, isNavigation } from '../http/request-kind.js';
+import { isBackground, isBrowserScript, isNavigation } from '../http/request-kind.js';
+import { sendPage } from '../pages/built-in-page.js';
 import { languageOf } from '../request/language.js';
 import type { RequestState } from '../request/request-state.js';
 
-const OWED_COOKIE = 'owed';
-const OWED_SECONDS = 24 * 3600;
 const TURBO_STREAM = 'text/vnd.turbo-stream.html';
 
 /**
@@ -16,6 +16,7 @@ const TURBO_STREAM = 'text/vnd.turbo-stream.html';
  */
 export function redirectToUaePass(request: RequestState, url: string, field: 'logoutUrl' | 'url'): void {
   const { runtime, req, res } = request;
+  res.status(200);
   if (req.headers['hx-request']) res.set('HX-Redirect', url).end();
   else if (isTurboForm(req)) {
     const refresh = markup`<meta http-equiv="refresh" content="0; url=${url}">`;
@@ -26,23 +27,14 @@ export function redirectToUaePass(request: RequestState, url: string, field: 'lo
   else {
     const language = languageOf(request);
     const label = runtime.messages[language].continueToUaePass;
-    const page = markup`<!doctype html><html lang="${language}" dir="auto"><title>${label}</title><a href="${url}">${label}</a></html>`;
-    res.set('Refresh', `0; url=${url}`).type('html').send(page.text);
+    res.setHeader('Refresh', `0; url=${url}`);
+    sendPage(request, { language, title: label, body: actions([{ label, href: url }]) });
   }
 }
 
-/** Sends the browser to UAE PASS to sign out there. If a script will swallow the redirect, that is left owing. */
-export function redirectToUaePassLogout(request: RequestState): void {
-  const { runtime, req, res } = request;
-  if (isBrowserScript(req) && !asksForUrl(req) && !req.headers['hx-request'] && !isTurboForm(req)) {
-    runtime.cookies.set(res, OWED_COOKIE, '1', OWED_SECONDS);
-  } else if (owesSignOut(request)) runtime.cookies.clear(res, OWED_COOKIE);
-  redirectToUaePass(request, runtime.logoutUrl, 'logoutUrl');
-}
-
-/** The last person signed out here but not at UAE PASS, which would let the next one in as them. */
-export function owesSignOut({ runtime, req }: RequestState): boolean {
-  return runtime.cookies.get(req, OWED_COOKIE) === '1';
+/** Whether the browser itself goes where `redirectToUaePass` sends it. A script may ignore the URL that it is given. */
+export function followsRedirect(req: Request): boolean {
+  return !isBackground(req) || !!req.headers['hx-request'] || isTurboForm(req);
 }
 
 /** Turbo has no header for leaving the site, but a stream can add to the page's head, under any policy. */

@@ -6,35 +6,49 @@ import { localPath } from '../http/return-to.js';
 import { refuse } from '../pages/refuse.js';
 import { loadSignIn } from '../request/load-sign-in.js';
 import type { RequestState } from '../request/request-state.js';
-import { loadPending, mayBePending } from './pending.js';
+import { oweSignOut } from './owed-sign-out.js';
+import { loadPending } from './pending.js';
 
-export type Route = readonly [method: 'GET' | 'POST', handler: (request: RequestState) => Promise<void>];
+type Handler = (request: RequestState) => Promise<void>;
+
+export interface Route {
+  GET?: Handler;
+  POST?: Handler;
+  /** If the route fails, the sign-out at UAE PASS is left owed, and "try again" posts to it again. */
+  signsOut?: true;
+}
 
 /** What every route of ours does first: CORS, the method, where the request came from, and the session. */
-export async function serveRoute(
-  request: RequestState,
-  name: string,
-  [method, handler]: Route,
-): Promise<void> {
+export async function serveRoute(request: RequestState, name: string, route: Route): Promise<void> {
   const { runtime, req, res } = request;
   noStore(res);
   if (answerCors(req, res, runtime)) return;
-  if (name.startsWith('logout')) request.retry = `${runtime.paths.auth}/${name}`;
+  if (route.signsOut) request.retry = `${runtime.paths.auth}/${name}`;
+  let handler: Handler | undefined;
   try {
-    if (req.method !== method) {
-      res.setHeader('Allow', method);
-      throw new UaePassError('method_not_allowed', `This route takes ${method} only.`);
-    }
-    if (method === 'POST') requireOwnPost(req, runtime);
-    else if (isBackground(req)) {
-      // htmx has taken over a link of the host's own: have it load the page in full.
-      if (req.headers['hx-request']) res.set('HX-Redirect', localPath(req.originalUrl, runtime.basePath));
-      throw new UaePassError('navigation_required', 'This is no page navigation.');
-    }
+    handler = handlerFor(request, route);
     await loadSignIn(request, { onOurRoute: true });
-    if (mayBePending(request)) await loadPending(request);
+    await loadPending(request);
     await handler(request);
   } catch (error) {
+    if (handler && route.signsOut && !res.headersSent) oweSignOut(request);
     await refuse(request, error, { page: !isBackground(req) });
   }
+}
+
+/** Throws unless the request is a post from our own site, or a person's move to a page. */
+function handlerFor({ runtime, req, res }: RequestState, route: Route): Handler {
+  const handler = req.method === 'GET' || req.method === 'POST' ? route[req.method] : undefined;
+  if (!handler) {
+    const allowed = (['GET', 'POST'] as const).filter((method) => route[method]).join(', ');
+    res.setHeader('Allow', allowed);
+    throw new UaePassError('method_not_allowed', `This route takes ${allowed} only.`);
+  }
+  if (req.method === 'POST') requireOwnPost(req, runtime);
+  else if (isBackground(req)) {
+    // htmx has taken over one of the application's links: have it load the page in full.
+    if (req.headers['hx-request']) res.set('HX-Redirect', localPath(req.originalUrl, runtime.basePath));
+    throw new UaePassError('navigation_required', 'This is no page navigation.');
+  }
+  return handler;
 }

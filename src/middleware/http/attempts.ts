@@ -4,6 +4,7 @@ import { digest } from '../../base/digest.js';
 import { randomText } from '../../base/random.js';
 import type { Sealer } from '../../base/seal.js';
 import type { Checks } from '../../protocol/client.js';
+import type { Step } from '../../session/store.js';
 import { type Attempt, checksOf, packAttempt, unpackAttempt } from './attempt-format.js';
 import { type Cookies, roomIn } from './cookies.js';
 import { cookieOf, LongReturnTos } from './long-return-to.js';
@@ -20,7 +21,7 @@ const MAX_SHORT_RETURN_TO = 64;
 const MAX_HEADER_BYTES = 7600;
 const CLEARING_BYTES = 150;
 /** More than one address can start in an attempt's life, under the default rate limit. */
-const MAX_SPENT = 20_000;
+const MAX_USED = 20_000;
 const STATE_BYTES = 16;
 const NAME = /^try\.[\w-]{1,64}$/;
 
@@ -40,7 +41,7 @@ export class Attempts {
   readonly #sealer: Sealer;
   readonly #longReturnTos: LongReturnTos;
   /** Stops a callback that arrives twice from sending its code twice, which may get the first token revoked. */
-  readonly #spent = new LRUCache<string, true>({ maxSize: MAX_SPENT, sizeCalculation: () => 1 });
+  readonly #used = new LRUCache<string, true>({ maxSize: MAX_USED, sizeCalculation: () => 1 });
 
   constructor(cookies: Cookies, sealer: Sealer) {
     this.#cookies = cookies;
@@ -87,22 +88,36 @@ export class Attempts {
   }
 
   newest(req: IncomingMessage): Attempt | undefined {
-    const [stored] = this.#held(req);
+    const [stored] = this.all(req);
     return stored && this.#describe(req, stored).attempt;
   }
 
-  spend(req: IncomingMessage, res: ServerResponse, { state, returnTo = '' }: Attempt): void {
+  /** Newest first. A long `returnTo` is left as its reference. */
+  all(req: IncomingMessage): Attempt[] {
+    return this.#cookies
+      .all(req)
+      .filter(([name]) => NAME.test(name))
+      .reverse() // Browsers send the oldest first.
+      .slice(0, 2 * MAX_ATTEMPTS)
+      .flatMap(([name, sealed]) => this.#open(name, sealed) ?? [])
+      .sort((a, b) => b.startedAt - a.startedAt);
+  }
+
+  markUsed({ state }: Attempt): void {
     // By its hash: the state may be a slice of the URL, and would keep all of that in memory.
-    this.#spent.set(digest(state), true);
+    this.#used.set(digest(state), true);
+  }
+
+  remove(req: IncomingMessage, res: ServerResponse, { state, returnTo = '' }: Attempt): void {
     this.#cookies.clear(res, `try.${state}`);
     if (returnTo.length <= MAX_SHORT_RETURN_TO) return;
-    const held = this.#held(req);
+    const held = this.all(req);
     const reference = held.find((one) => one.state === state)?.returnTo;
     const name = cookieOf(reference);
     if (name && held.filter((one) => one.returnTo === reference).length === 1) this.#cookies.clear(res, name);
   }
 
-  /** Any that is left is harmless: it needs a new approval, or else the session that has just ended. */
+  /** Any that is left is harmless: a sign-out has cancelled it, or it needs the session that has just ended. */
   clear(req: IncomingMessage, res: ServerResponse): void {
     for (const name of this.#sizes(req).keys())
       if (roomIn(res) >= CLEARING_BYTES) this.#cookies.clear(res, name);
@@ -115,12 +130,12 @@ export class Attempts {
       (req.headers.cookie?.length ?? 0) - [...sizes.values()].reduce((sum, size) => sum + size, 0);
     let room = MAX_HEADER_BYTES - others - bytes;
     const kept: (string | undefined)[] = [returnTo];
-    for (const stored of this.#held(req)) {
+    for (const stored of this.all(req)) {
       const { attempt, status } = this.#describe(req, stored);
       const likeness = status === 'late' ? undefined : (attempt.returnTo ?? '');
       const names = [`try.${stored.state}`, cookieOf(stored.returnTo) ?? ''];
       const size = names.reduce((sum, name) => sum + (sizes.get(name) ?? 0), 0);
-      if (status === 'used' || size > room || kept.length >= MAX_ATTEMPTS) continue;
+      if (size > room || kept.length >= MAX_ATTEMPTS) continue;
       if (kept.filter((other) => other === likeness).length >= MAX_ALIKE) continue;
       kept.push(likeness);
       room -= size;
@@ -134,17 +149,6 @@ export class Attempts {
     return new Map(ours.map(([name, value]) => [name, this.#cookies.sizeOf(name, value)]));
   }
 
-  /** Newest first. */
-  #held(req: IncomingMessage): Attempt[] {
-    return this.#cookies
-      .all(req)
-      .filter(([name]) => NAME.test(name))
-      .reverse() // Browsers send the oldest first.
-      .slice(0, 2 * MAX_ATTEMPTS)
-      .flatMap(([name, sealed]) => this.#open(name, sealed) ?? [])
-      .sort((a, b) => b.startedAt - a.startedAt);
-  }
-
   #open(name: string, sealed: string): Attempt | undefined {
     const text = this.#sealer.open(sealed, name);
     return text === undefined ? undefined : unpackAttempt(text, checksOf(name.slice('try.'.length), sealed));
@@ -152,7 +156,7 @@ export class Attempts {
 
   #describe(req: IncomingMessage, stored: Attempt): Found {
     const returnTo = this.#longReturnTos.resolve(req, stored.returnTo);
-    const status = this.#spent.has(digest(stored.state))
+    const status = this.#used.has(digest(stored.state))
       ? 'used'
       : stored.expiresAt > Date.now()
         ? 'live'
@@ -169,4 +173,9 @@ export class Attempts {
 export function newAttempt(ms: number, statePrefix = ''): Pick<Attempt, 'state' | 'startedAt' | 'expiresAt'> {
   const startedAt = Date.now();
   return { state: statePrefix + randomText(STATE_BYTES), startedAt, expiresAt: startedAt + ms };
+}
+
+/** The step that an attempt's callback takes, which a sign-out can cancel. */
+export function stepOfAttempt({ state, expiresAt }: Attempt): Step {
+  return { name: `attempt:${state}`, expiresAt };
 }

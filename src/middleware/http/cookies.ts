@@ -19,7 +19,7 @@ export class Cookies {
     this.#attributes = `Path=/; HttpOnly; ${secure ? 'Secure; ' : ''}SameSite=Lax`;
   }
 
-  get(req: IncomingMessage, name: string): string | undefined {
+  get(req: Pick<IncomingMessage, 'headers'>, name: string): string | undefined {
     const header = req.headers.cookie;
     return header?.includes(this.prefix + name) ? parse(header)[this.prefix + name] : undefined;
   }

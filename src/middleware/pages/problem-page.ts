@@ -64,6 +64,7 @@ const PAGES: Record<ErrorCode, [Topic, NextStep | undefined]> = {
   upstream_timeout: ['upstreamTimeout', 'loadAgain'],
   invalid_document: ['failure', undefined],
   invalid_job: ['failure', undefined],
+  signing_refused: ['failure', 'tryAgain'],
   signing_not_eligible: ['signingNotEligible', 'signOutOfUaePass'],
 };
 

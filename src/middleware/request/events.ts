@@ -34,6 +34,12 @@ export function emitError(request: RequestState, { status, code, message, hint, 
   emit(request, { type: status >= 500 ? 'error' : 'refusal', code, message, hint, trace });
 }
 
+/** Tells the developer of something to change, in an application that works for now. */
+export function warnOnce({ warned }: Runtime, code: string, message: string): void {
+  if (!warned.has(code)) process.emitWarning(message, { code });
+  warned.add(code);
+}
+
 export function emitOutsideRequest({ settings }: Runtime, details: Details): void {
   const event = { time: new Date().toISOString(), ...details };
   // A broken audit hook must neither stop a sign-out nor lose the event.

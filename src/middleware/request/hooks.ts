@@ -35,8 +35,8 @@ export function awaitHook(request: RequestState, name: string, hook: () => unkno
   const late = (): Error =>
     new UaePassError('hook_timeout', `${name} did not settle within ${hookTimeoutMs} ms.`);
   const run = (): Promise<unknown> => withDeadline(hookTimeoutMs, late, hook);
-  const settling = request.signInInProgress
-    ? featureState(request.runtime, SignInsInProgress).within(request.signInInProgress, run)
+  const settling = request.authentication
+    ? featureState(request.runtime, SignInsInProgress).runHook(request.authentication, run)
     : run();
   return settling.catch((error: unknown) => {
     throw error instanceof UaePassError ? error : unexpected(error, name);

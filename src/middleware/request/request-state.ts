@@ -5,7 +5,7 @@ import type { PendingLink } from '../../session/store.js';
 import type { SessionHandle } from '../../session/session-handle.js';
 import type { Person, SignIn } from '../../session/sign-in.js';
 import type { Runtime } from '../setup/runtime.js';
-import type { SignInInProgress } from './sign-in-in-progress.js';
+import type { Authentication } from './sign-in-in-progress.js';
 
 /** The action and data that the person confirmed by face. */
 export interface Confirmation {
@@ -13,17 +13,16 @@ export interface Confirmation {
   readonly data: unknown;
 }
 
-/**
- * One request, as the handlers pass it among themselves. Hosts see it through `req.uaePass`.
- * It is a class because V8 may come to allocate a literal straight into its old generation, where a dead
- * visit would keep its whole request alive through every minor collection.
- */
+export const NEEDS_EXPRESS =
+  "uaePass() was given a plain Node request, not Express's. In another framework, mount express().use(auth). See docs/frameworks.md.";
+
+/** One request, as the handlers pass it among themselves. The application sees it through `req.uaePass`. */
 export class RequestState {
   /** Absent only until the session has been read. */
   sessionHandle!: SessionHandle;
   signIn?: SignIn;
   /** While hooks decide on someone who has come back from UAE PASS. */
-  signInInProgress?: SignInInProgress;
+  authentication?: Authentication;
   /** The browser brought a session to the callback. */
   hadSignIn?: boolean;
   /** Someone who has come back from UAE PASS and has no account yet. */
@@ -62,7 +61,8 @@ export class RequestStateHolder {
   static of(req: Pick<Request, 'uaePass'>, next?: NextFunction): RequestState {
     const holder: unknown = req.uaePass;
     if (!(holder instanceof RequestStateHolder)) {
-      throw new UaePassError('invalid_settings', 'Mount app.use(uaePass(...)) before this route.');
+      const message = holder ? NEEDS_EXPRESS : 'Mount app.use(uaePass(...)) before this route.';
+      throw new UaePassError('invalid_settings', message);
     }
     if (next) holder.#request.next = next;
     return holder.#request;

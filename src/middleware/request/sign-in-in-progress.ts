@@ -1,13 +1,19 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
+import type { Person } from '../../session/sign-in.js';
+import type { Outcome, Step } from '../../session/store.js';
 
-/** A sign-in that the host's hooks are deciding. */
-export interface SignInInProgress {
-  uuid: string;
-  /** When UAE PASS vouched for the person. */
-  since: number;
+/** Someone whom UAE PASS has vouched for, on their way to a session. */
+export interface Authentication {
+  readonly person: Person;
+  /** When UAE PASS vouched for them. */
+  readonly since: number;
+  readonly returnTo: string | undefined;
+  /** The callback or account form that is signing them in. A sign-out cancels it. */
+  readonly step: Step & Pick<Outcome, 'form'>;
 }
 
-interface Scope extends SignInInProgress {
+interface RunningHook {
+  authentication: Authentication;
   endings: Promise<unknown>[];
   over?: true;
 }
@@ -17,29 +23,25 @@ interface Scope extends SignInInProgress {
  * which must stop this sign-in too.
  */
 export class SignInsInProgress {
-  readonly #scopes = new AsyncLocalStorage<Scope>();
-  #running = 0;
+  readonly #runningHook = new AsyncLocalStorage<RunningHook>();
 
-  async within(signInInProgress: SignInInProgress, hook: () => Promise<unknown>): Promise<unknown> {
-    const scope: Scope = { ...signInInProgress, endings: [] };
-    this.#running++;
+  async runHook(authentication: Authentication, hook: () => Promise<unknown>): Promise<unknown> {
+    const running: RunningHook = { authentication, endings: [] };
     try {
-      return await this.#scopes.run(scope, hook);
+      return await this.#runningHook.run(running, hook);
     } finally {
-      scope.over = true;
-      // Before Node 24, every promise in the process is slower while a storage is enabled.
-      if (--this.#running === 0) this.#scopes.disable();
+      running.over = true;
       // One that the hook did not wait for would otherwise end the new session.
-      await Promise.allSettled(scope.endings);
+      await Promise.allSettled(running.endings);
     }
   }
 
   /** Calls `end` with the time up to which sign-ins are to be ended: by default, now. */
   endSessions(uuid: string, end: (upTo?: number) => Promise<void>): Promise<void> {
-    const scope = this.#scopes.getStore();
-    if (scope?.uuid !== uuid || scope.over) return end();
-    const ending = end(scope.since - 1);
-    scope.endings.push(ending);
+    const running = this.#runningHook.getStore();
+    if (running?.authentication.person.user.uuid !== uuid || running.over) return end();
+    const ending = end(running.authentication.since - 1);
+    running.endings.push(ending);
     return ending;
   }
 }

@@ -15,11 +15,13 @@ import type { Settings } from './settings.js';
 import { redirectRulesOf } from './site-settings.js';
 
 export const SESSION_COOKIE = 'sid';
+export const LOCATION_COOKIE = 'location';
 
 /** Everything that one `uaePass()` call owns. */
 export interface Runtime {
   settings: Settings;
-  /** Names the records that this instance can see: every instance on one Redis has the same. */
+  hasSharedStore: boolean;
+  /** Names the store that this instance can see. Every instance on a shared store has the same. */
   recordsId: string;
   origin: string;
   /** Empty, or with a slash at the start and none at the end. */
@@ -43,6 +45,8 @@ export interface Runtime {
   messages: Record<Language, Messages>;
   /** See `stateOf`. */
   features: Map<unknown, unknown>;
+  /** See `warnOnce`. */
+  warned: Set<string>;
 }
 
 export function createRuntime(settings: Settings): Runtime {
@@ -76,6 +80,7 @@ export function createRuntime(settings: Settings): Runtime {
 
   return {
     settings,
+    hasSharedStore: hasSharedStore(settings),
     recordsId: hasSharedStore(settings) ? 'redis' : randomUUID(),
     origin,
     basePath,
@@ -110,6 +115,10 @@ export function createRuntime(settings: Settings): Runtime {
         get: (req) => cookies.get(req, SESSION_COOKIE),
         set: (res, value) => cookies.set(res, SESSION_COOKIE, value),
       },
+      locationCookie: {
+        get: (req) => cookies.get(req, LOCATION_COOKIE),
+        set: (res, value, seconds) => cookies.set(res, LOCATION_COOKIE, value, seconds),
+      },
       callbackPath: paths.callback,
       keep: settings.keepSession,
       timeoutMs: settings.hookTimeoutMs,
@@ -119,6 +128,7 @@ export function createRuntime(settings: Settings): Runtime {
       onCall,
     }),
     features: new Map(),
+    warned: new Set(),
     serviceName,
     messages: buildMessages(settings.messages, serviceName),
   };

@@ -20,7 +20,7 @@ import {
   withProviderDefaults,
 } from '../../protocol/options.js';
 import { LONGEST_SESSION_MS } from '../../session/sign-in.js';
-import { hasSharedStore, storeShape } from '../../session/store-options.js';
+import { hasSharedStore, storeProblems, storeShape } from '../../session/store-options.js';
 import { pageShape } from './page-options.js';
 import { accountsSchema } from './accounts.js';
 import { entryRulesShape, scopeFor } from '../../protocol/entry-rules.js';
@@ -79,7 +79,12 @@ export type Settings = ReturnType<typeof withProviderDefaults<z.output<typeof sc
 export function readSettings(options: UaePassOptions): Settings {
   const raw = { ...options };
   const settings = withProviderDefaults(
-    checked(schema, raw, [...providerProblems(raw), ...siteProblems(raw), ...problemsBetween(raw)]),
+    checked(schema, raw, [
+      ...providerProblems(raw),
+      ...siteProblems(raw),
+      ...storeProblems(raw),
+      ...problemsBetween(raw),
+    ]),
   );
   return { ...settings, secret: settings.secret ?? [randomBytes(32).toString('base64url')] };
 }
@@ -95,7 +100,7 @@ function problemsBetween(options: Partial<UaePassOptions>): SettingProblem[] {
     [
       secret === undefined && (production || hasSharedStore(options)),
       'secret',
-      `is required in production and with Redis; ${generate}`,
+      `is required in production and with a shared store; ${generate}`,
     ],
     [
       production && [secret].flat().some(isWeakSecret),

@@ -1,13 +1,14 @@
-import type { Authentication } from '../../session/store.js';
-import { loginPath } from '../request/urls.js';
-import type { RequestState } from '../request/request-state.js';
-import { findAccount, requireRules } from '../flow/admit.js';
-import { processAuthentication, completeSignIn } from '../flow/complete-sign-in.js';
-import { removePending } from '../flow/pending.js';
+import { findAccount, requireEntryRules } from '../flow/admit.js';
+import type { Flow } from '../flow/callback.js';
+import { completeSignIn, processAuthentication, requireNotSignedOut } from '../flow/complete-sign-in.js';
+import { cancelPending } from '../flow/pending.js';
 import { redeem } from '../flow/redeem.js';
-import type { Flow } from '../flow/flow.js';
+import { stepOfAttempt } from '../http/attempts.js';
+import type { RequestState } from '../request/request-state.js';
+import type { Authentication } from '../request/sign-in-in-progress.js';
+import { loginPath } from '../request/urls.js';
 
-/** `seekAccount` takes over for a person who has no account yet. */
+/** The rest of a sign-in's callback. `matchOrAskForAccount` takes over for a person who has no account yet. */
 export function signInFlow(
   matchOrAskForAccount: (request: RequestState, authentication: Authentication) => Promise<void>,
 ): Flow {
@@ -15,14 +16,21 @@ export function signInFlow(
     retry: (runtime, { returnTo }) => loginPath(runtime, returnTo),
 
     async finish(request, attempt) {
-      const person = await redeem(request, request.runtime.client, attempt);
-      const authentication = { person, since: Date.now(), place: attempt.returnTo };
+      const { client, settings } = request.runtime;
+      const person = await redeem(request, client, attempt);
+      const authentication = {
+        person,
+        since: Date.now(),
+        returnTo: attempt.returnTo,
+        step: stepOfAttempt(attempt),
+      };
       await processAuthentication(request, authentication, async () => {
-        await removePending(request);
-        requireRules(request, person);
+        await cancelPending(request);
+        requireEntryRules(request, person);
+        if (!settings.accounts) return completeSignIn(request, authentication, undefined);
+        await requireNotSignedOut(request, authentication);
         const accountId = await findAccount(request, person.user);
-        if (request.runtime.settings.accounts && accountId === undefined)
-          await matchOrAskForAccount(request, authentication);
+        if (accountId === undefined) await matchOrAskForAccount(request, authentication);
         else await completeSignIn(request, authentication, accountId);
       });
     },

@@ -4,7 +4,8 @@ import { queryOf, single } from '../http/request-kind.js';
 import { languageOf } from '../request/language.js';
 import { loginPath, checkedReturnTo } from '../request/urls.js';
 import type { RequestState } from '../request/request-state.js';
-import { redirectToUaePassLogout, owesSignOut } from '../flow/redirect-to-uae-pass.js';
+import { takeOwedSignOut } from '../flow/owed-sign-out.js';
+import { warnOnce } from '../request/events.js';
 import { requireWorkingCookies } from '../flow/cookie-checks.js';
 
 /** GET /auth/login */
@@ -15,6 +16,14 @@ export async function login(request: RequestState): Promise<void> {
   request.retry = loginPath(runtime, returnTo);
   runtime.rateLimit.admit(req, res);
   requireWorkingCookies(request);
+  if ('csrfToken' in req) {
+    const advice = 'Change the order: mount uaePass() first. Its routes check where each post came from.';
+    warnOnce(
+      runtime,
+      'UAEPASS_CSRF_FIRST',
+      `A CSRF middleware such as csurf runs before uaePass(), so it will refuse our sign-out form with 403. ${advice}`,
+    );
+  }
 
   // A cookie set on another host name would not reach the callback. Move once only: a proxy may rewrite Host.
   if (
@@ -26,10 +35,10 @@ export async function login(request: RequestState): Promise<void> {
     return;
   }
 
-  if (owesSignOut(request)) {
-    // UAE PASS sends the browser on to afterSignOut, so the place waits for the next press of the button.
+  if (await takeOwedSignOut(request)) {
+    // UAE PASS sends the browser on to afterSignOut, so `returnTo` waits for the next press of the button.
     if (returnTo) runtime.attempts.add(req, res, { kind: 'place', ...newAttempt(ATTEMPT_MS), returnTo });
-    return redirectToUaePassLogout(request);
+    return redirect(res, runtime.logoutUrl);
   }
 
   const checks = runtime.attempts.add(req, res, {

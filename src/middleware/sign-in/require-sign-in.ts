@@ -3,7 +3,8 @@ import { UaePassError } from '../../protocol/error.js';
 import { checked } from '../../protocol/options.js';
 import { type Guard, guard } from '../http/guard.js';
 import { noStore, redirect } from '../http/reply.js';
-import { wantsPage } from '../http/request-kind.js';
+import { localPath } from '../http/return-to.js';
+import { pathOf, wantsPage } from '../http/request-kind.js';
 import { refuse } from '../pages/refuse.js';
 import { checkedReturnTo, signInPath } from '../request/urls.js';
 import { type RequestState, RequestStateHolder } from '../request/request-state.js';
@@ -51,10 +52,24 @@ async function askToSignIn(request: RequestState, page: boolean): Promise<void> 
   if (boosted) res.setHeader('HX-Redirect', request.retry);
   try {
     requireUsableSession(request);
+    requireOpenAccountPage(request);
     if (!navigation) throw new UaePassError('sign_in_required', 'Nobody is signed in.');
     requireNoLoop(request);
     redirect(res, request.retry);
   } catch (error) {
     await refuse(request, error, { page });
   }
+}
+
+/** A pending person is not signed in, so this guard would send them round through UAE PASS for ever. */
+function requireOpenAccountPage({ runtime: { settings, basePath }, req, pending }: RequestState): void {
+  const plain = (path: unknown): string | undefined =>
+    localPath(path, basePath)
+      ?.replace(/\/?(\?.*)?$/, '')
+      .toLowerCase();
+  if (!pending || !settings.accounts?.page || plain(pathOf(req)) !== plain(settings.accounts.page)) return;
+  throw new UaePassError(
+    'invalid_settings',
+    'accounts.page is behind requireSignIn(), but it is for people who are not signed in yet. Mount that page, and the route that it posts to, before the guard.',
+  );
 }

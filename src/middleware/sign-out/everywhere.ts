@@ -1,15 +1,21 @@
+import { pollUntil } from '../../base/deadline.js';
 import { UaePassError } from '../../protocol/error.js';
+import { stepNameOf } from '../../session/steps.js';
+import type { Flow } from '../flow/callback.js';
+import { oweSignOut } from '../flow/owed-sign-out.js';
+import { redeem } from '../flow/redeem.js';
+import { redirectToUaePass } from '../flow/redirect-to-uae-pass.js';
 import type { Attempt } from '../http/attempt-format.js';
 import { ATTEMPT_MS, newAttempt } from '../http/attempts.js';
 import { emit } from '../request/events.js';
 import { languageOf } from '../request/language.js';
 import type { RequestState } from '../request/request-state.js';
-import { redirectToUaePass } from '../flow/redirect-to-uae-pass.js';
-import { redeem } from '../flow/redeem.js';
-import type { Flow } from '../flow/flow.js';
-import { logout } from './logout.js';
+import { logout, signOutHere } from './logout.js';
 
 const RECENT_MS = 5 * 60_000;
+/** How long a second click is known for one, and how long it waits for the first to finish. */
+const SECOND_CLICK_MS = 60_000;
+const WAIT_MS = 3000;
 
 type EndAllAttempt = Attempt & { kind: 'end-all'; signInId: string };
 
@@ -21,14 +27,21 @@ export const signOutEverywhereFlow: Flow<EndAllAttempt> = {
 /** POST /auth/logout-everywhere. After the first minutes, a stolen cookie alone is not enough for this. */
 export async function logoutEverywhere(request: RequestState): Promise<void> {
   const { runtime, req, res, signIn } = request;
-  if (!signIn) throw new UaePassError('sign_in_required', 'Nobody is signed in, so no session was ended.');
+  if (!signIn) {
+    if (await isSecondClick(request)) return logout(request);
+    await signOutHere(request);
+    throw new UaePassError('sign_in_required', 'Nobody is signed in, so no session was ended.');
+  }
   if (Date.now() - signIn.signedInAt < RECENT_MS) return endAll(request, signIn.user.uuid);
+
   const checks = runtime.attempts.add<EndAllAttempt>(req, res, {
     kind: 'end-all',
     ...newAttempt(ATTEMPT_MS),
     signInId: signIn.id,
   });
   const { url } = await runtime.client.authorize({ language: languageOf(request), ...checks });
+  // They may never come back from there.
+  oweSignOut(request);
   redirectToUaePass(request, url, 'logoutUrl');
 }
 
@@ -42,7 +55,24 @@ async function finishLogoutEverywhere(request: RequestState, attempt: EndAllAtte
 }
 
 async function endAll(request: RequestState, uuid: string): Promise<void> {
-  await request.runtime.sessions.endAllFor(uuid);
+  const { sessions } = request.runtime;
+  const click = clickOf(request);
+  if (click) await sessions.store.setTimestamp(`${click}:began`, SECOND_CLICK_MS);
+  await sessions.endAllFor(uuid);
+  if (click) await sessions.store.setTimestamp(`${click}:done`, SECOND_CLICK_MS);
   emit(request, { type: 'sessions_ended' });
   await logout(request);
+}
+
+/** The first click has ended the session that the second still names. One that merely timed out has no timestamps. */
+async function isSecondClick(request: RequestState): Promise<boolean> {
+  const { store } = request.runtime.sessions;
+  const click = clickOf(request);
+  if (!click || !(await store.timeOf(`${click}:began`))) return false;
+  return !!(await pollUntil(WAIT_MS, () => store.timeOf(`${click}:done`)));
+}
+
+function clickOf({ runtime, req }: RequestState): string | undefined {
+  const [session] = runtime.sessions.namedBy(req);
+  return session && `everywhere:${stepNameOf(session)}`;
 }

@@ -1,31 +1,47 @@
+import { requireUsableSession } from '../flow/cookie-checks.js';
+import { forgetLandings } from '../flow/loop-breaker.js';
+import { OWED_MS, oweSignOut, settleOwedSignOut } from '../flow/owed-sign-out.js';
+import { cancelPending } from '../flow/pending.js';
+import { followsRedirect, redirectToUaePass } from '../flow/redirect-to-uae-pass.js';
+import { stepOfAttempt } from '../http/attempts.js';
 import { isNavigation } from '../http/request-kind.js';
+import { rememberSignOut } from '../pages/signed-out.js';
 import { emit } from '../request/events.js';
 import { languageOf } from '../request/language.js';
 import type { RequestState } from '../request/request-state.js';
-import { SESSION_COOKIE } from '../setup/runtime.js';
-import { redirectToUaePassLogout } from '../flow/redirect-to-uae-pass.js';
-import { forgetLandings } from '../flow/loop-breaker.js';
-import { removePending } from '../flow/pending.js';
-import { requireUsableSession } from '../flow/cookie-checks.js';
+import { LOCATION_COOKIE, SESSION_COOKIE } from '../setup/runtime.js';
 
 const COOKIE_ROUNDS = 5;
 
 /** POST /auth/logout. It goes on to UAE PASS even with no session here: a refused person needs that. */
 export async function logout(request: RequestState): Promise<void> {
-  const { runtime, req, res, sessionHandle } = request;
-  requireUsableSession(request);
-  // Now, because the host's hook may read it from the session.
-  request.language = languageOf(request);
-  await sessionHandle.end('destroy');
-  const { pending } = request;
-  await removePending(request);
-  if (pending) emit(request, { type: 'account', action: 'abandoned' });
+  const { runtime, req, res } = request;
+  await signOutHere(request);
   emit(request, { type: 'sign_out' });
-  forgetLandings(request);
+  rememberSignOut(request);
+  if (followsRedirect(req)) settleOwedSignOut(request);
+  else oweSignOut(request);
   runtime.cookies.clear(res, SESSION_COOKIE);
+  if (runtime.cookies.get(req, LOCATION_COOKIE)) runtime.cookies.clear(res, LOCATION_COOKIE);
+  forgetLandings(request);
   dropCachedPages(request);
   runtime.attempts.clear(req, res);
-  redirectToUaePassLogout(request);
+  redirectToUaePass(request, runtime.logoutUrl, 'logoutUrl');
+}
+
+/** Ends this browser's session, and cancels whatever it has under way that could start another. */
+export async function signOutHere(request: RequestState): Promise<void> {
+  const { runtime, req, sessionHandle, pending } = request;
+  const { sessions, attempts } = runtime;
+  // Now, because the application's hook may read it from the session.
+  request.language = languageOf(request);
+  await sessions.signOut(req, { tombstoneMs: OWED_MS });
+  const signIns = attempts.all(req).filter(({ kind }) => kind === 'sign-in');
+  await Promise.all(signIns.map((attempt) => sessions.steps.cancel(stepOfAttempt(attempt))));
+  await cancelPending(request);
+  if (pending) emit(request, { type: 'account', action: 'abandoned' });
+  requireUsableSession(request);
+  await sessionHandle.end('destroy');
 }
 
 /**

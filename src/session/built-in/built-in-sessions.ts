@@ -3,20 +3,19 @@ import { sign, unsign } from 'cookie-signature';
 import type { RequestHandler } from 'express';
 import session from 'express-session';
 import { randomText } from '../../base/random.js';
+import type { Cookie, HandleSettings } from '../session-handle.js';
+import { expiryOf, freeze, isTouchDue, type SignIn } from '../sign-in.js';
+import type { Steps } from '../steps.js';
 import type { SessionRecord } from '../store.js';
-import type { HandleSettings } from '../session-handle.js';
-import { expiryOf } from '../sign-in.js';
 import { ExpressSessionStore } from './express-session-store.js';
+import { updateSession } from './update-session.js';
 
-/** Reads and writes the session cookie, under a name and with flags that are the caller's. */
-export interface SessionCookie {
+export interface SessionCookie extends Cookie {
   name: string;
   secure: boolean;
-  get(req: IncomingMessage): string | undefined;
-  set(res: ServerResponse, value: string): void;
 }
 
-/** What the requests share when the session is ours: express-session, its store, and its form of the cookie. */
+/** What requests share when the session is the built-in one: express-session, its store, and its form of the cookie. */
 export class BuiltInSessions {
   readonly settings: HandleSettings;
   readonly expressStore: ExpressSessionStore;
@@ -24,12 +23,15 @@ export class BuiltInSessions {
   readonly #cookie: SessionCookie;
   readonly #keys: Buffer[];
 
-  constructor(settings: HandleSettings, { cookie, keys }: { cookie: SessionCookie; keys: Buffer[] }) {
+  constructor(
+    settings: HandleSettings,
+    { cookie, keys, steps }: { cookie: SessionCookie; keys: Buffer[]; steps: Steps },
+  ) {
     const flags = { httpOnly: true, sameSite: 'lax', secure: cookie.secure, path: '/' } as const;
     this.settings = settings;
     this.#cookie = cookie;
     this.#keys = keys;
-    this.expressStore = new ExpressSessionStore(settings, flags);
+    this.expressStore = new ExpressSessionStore(settings, { cookie: flags, steps });
     this.middleware = session({
       name: cookie.name,
       secret: keys,
@@ -42,7 +44,7 @@ export class BuiltInSessions {
   }
 
   /** The session id in a request's cookie, if one of our secrets signed it. */
-  idOf(req: IncomingMessage): string | undefined {
+  idOf(req: Pick<IncomingMessage, 'headers'>): string | undefined {
     const value = this.#cookie.get(req);
     if (!value?.startsWith('s:')) return undefined;
     for (const key of this.#keys) {
@@ -60,5 +62,28 @@ export class BuiltInSessions {
   async read(id: string): Promise<SessionRecord | undefined> {
     const record = await this.settings.store.read(id);
     return record?.signIn && expiryOf(record.signIn, this.settings) <= Date.now() ? undefined : record;
+  }
+
+  /** Extends the idle time of a session that has just been read. Gives the record as it then stands. */
+  async touch(id: string, known: SessionRecord): Promise<SessionRecord> {
+    const activeAt = Date.now();
+    return this.change(id, known, (signIn) =>
+      isTouchDue(signIn, this.settings) ? { ...signIn, activeAt } : undefined,
+    );
+  }
+
+  /** Changes a session's sign-in, unless `change` gives `undefined`. Gives the record as it then stands. */
+  async change(
+    id: string,
+    known: SessionRecord,
+    change: (signIn: SignIn) => SignIn | undefined,
+  ): Promise<SessionRecord> {
+    let record = known;
+    await updateSession(this.settings, { id, known }, (latest) => {
+      const signIn = latest.signIn && change(latest.signIn);
+      record = signIn ? { signIn: freeze(signIn), hostData: latest.hostData } : latest;
+      return signIn && record;
+    });
+    return record;
   }
 }

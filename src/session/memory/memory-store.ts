@@ -5,7 +5,8 @@ import { type Store, type SessionRecord, SESSIONS_PER_PERSON } from '../store.js
 
 const MAX_ANONYMOUS_BYTES = 16 * 1024 * 1024;
 const MAX_PENDING = 20_000;
-const MAX_CLAIMS = 100_000;
+const MAX_OUTCOMES = 100_000;
+const MAX_USED = 100_000;
 const SWEEP_MS = 60_000;
 
 /** Sessions in this process. When it is full it refuses newcomers; it never pushes a signed-in person out. */
@@ -24,7 +25,7 @@ export function memoryStore(maxSessions: number): Store {
       else idsByPerson.delete(uuid);
     },
   });
-  // Only a host that writes to req.session makes these. They push out each other alone.
+  // Only an application that writes to req.session makes these. They push out each other alone.
   const anonymous = new LRUCache<string, SessionRecord>({
     ...clock,
     maxSize: MAX_ANONYMOUS_BYTES,
@@ -36,18 +37,24 @@ export function memoryStore(maxSessions: number): Store {
     maxSize: MAX_PENDING,
     sizeCalculation: () => 1,
   });
-  const claims = new LRUCache<string, true>({ ...clock, maxSize: MAX_CLAIMS, sizeCalculation: () => 1 });
-  // Bounded by time alone: each comes of a real sign-in, and refusing one would refuse a sign-out.
-  const marks = new LRUCache<string, number>({ ...clock, maxSize: 2 ** 23, sizeCalculation: () => 1 });
+  const outcomes = new LRUCache<string, SessionRecord>({
+    ...clock,
+    maxSize: MAX_OUTCOMES,
+    sizeCalculation: () => 1,
+  });
+  const used = new LRUCache<string, number>({ ...clock, maxSize: MAX_USED, sizeCalculation: () => 1 });
+  // Tombstones, timestamps and counts. Bounded by time alone:
+  // each comes of a sign-in or a rate-limited attempt, and refusing one would refuse a sign-out.
+  const numbers = new LRUCache<string, number>({ ...clock, maxSize: 2 ** 23, sizeCalculation: () => 1 });
 
   const idsOf = (uuid: string): string[] => idsByPerson.get(uuid) ?? [];
   const cacheFor = (record: SessionRecord): typeof signedIn =>
-    record.signIn ? signedIn : record.pending ? pending : anonymous;
+    record.signIn ? signedIn : record.pending ? pending : record.outcome ? outcomes : anonymous;
 
   let sweptAt = 0;
   function sweep(): void {
     sweptAt = Date.now();
-    for (const cache of [signedIn, anonymous, pending, claims, marks]) cache.purgeStale();
+    for (const cache of [signedIn, anonymous, pending, outcomes, used, numbers]) cache.purgeStale();
   }
   const sweeper = setInterval(sweep, SWEEP_MS).unref();
 
@@ -57,12 +64,12 @@ export function memoryStore(maxSessions: number): Store {
       throw new UaePassError('store_full', `The process holds its limit of ${max} entries.`);
   }
 
-  /* eslint-disable @typescript-eslint/require-await -- async turns a throw into the rejection that Records promises */
+  /* eslint-disable @typescript-eslint/require-await -- async turns a throw into the rejection that Store promises */
   return {
     async read(id) {
       // Lets the other requests that have arrived be parsed first. Working in batches is markedly cheaper.
       await setImmediate();
-      return signedIn.get(id) ?? anonymous.get(id) ?? pending.get(id);
+      return signedIn.get(id) ?? anonymous.get(id) ?? pending.get(id) ?? outcomes.get(id);
     },
     async create(id, record, ttl) {
       const uuid = record.signIn?.user.uuid;
@@ -84,26 +91,27 @@ export function memoryStore(maxSessions: number): Store {
       signedIn.delete(id);
       anonymous.delete(id);
       pending.delete(id);
+      outcomes.delete(id);
     },
     listFor: async (uuid) => idsOf(uuid).flatMap((id) => signedIn.peek(id)?.signIn ?? []),
     async removeFor(uuid) {
       for (const id of idsOf(uuid)) signedIn.delete(id);
     },
     async useOnce(name, ttl) {
-      if (claims.has(name)) return false;
-      requireRoom(claims, MAX_CLAIMS);
-      claims.set(name, true, { ttl });
+      if (used.has(name)) return false;
+      requireRoom(used, MAX_USED);
+      used.set(name, Date.now(), { ttl });
       return true;
     },
     addTombstone: async (name, ttl, at = Date.now()) =>
-      void marks.set(name, Math.max(at, marks.get(name) ?? 0), { ttl }),
-    setTimestamp: async (name, ttl) => void marks.set(name, Date.now(), { ttl }),
+      void numbers.set(name, Math.max(at, numbers.get(name) ?? 0), { ttl }),
+    setTimestamp: async (name, ttl) => void numbers.set(name, Date.now(), { ttl }),
     async count(name, by, ttl) {
-      const count = Math.max(0, (marks.get(name) ?? 0) + by);
-      marks.set(name, count, { ttl, noUpdateTTL: true });
+      const count = Math.max(0, (numbers.get(name) ?? 0) + by);
+      numbers.set(name, count, { ttl, noUpdateTTL: true });
       return count;
     },
-    timeOf: async (name) => marks.get(name) ?? 0,
+    timeOf: async (name) => numbers.get(name) ?? used.get(name) ?? 0,
     ping: async () => undefined,
     close: () => clearInterval(sweeper),
   };

@@ -84,7 +84,11 @@ it.each([
   const browser = host.visitor();
   const back = await host.simulator.signIn(browser);
   const page = back.headers.location ? await browser.get(back.headers.location) : back;
-  expect([headingOf(page), actionsOf(page), await browser.who()]).toEqual([heading, actions, 401]);
+  // With two ways, the first page asks which, and each answer leads to a form.
+  const answers = [...page.text.matchAll(/class="choice" href="(.*?)"/g)];
+  const forms = await Promise.all(answers.map(([, href]) => browser.get(href)));
+  const offered = [...forms.map((form) => actionsOf(form)[0]), ...actionsOf(page)];
+  expect([headingOf(page), offered, await browser.who()]).toEqual([heading, actions, 401]);
   for (const way of ['choose', 'link', 'create'].filter((one) => !actions.includes(`account/${one}`))) {
     expect((await browser.post(`/auth/account/${way}`, { ...SAM, account: 1 })).status).toBe(400);
   }
@@ -339,7 +343,11 @@ it('spends a pending person once when two requests have both read them', async (
   const replies = await Promise.all(
     [browser.copy(), browser.copy()].map((tab) => tab.post('/auth/account/link', SAM)),
   );
-  expect(replies.map(({ status }) => status).sort()).toEqual([303, 400]);
+  expect({
+    statuses: replies.map(({ status }) => status),
+    links: host.calls.filter((name) => name === 'link').length,
+    sessions: (await host.auth.listSessions(PEOPLE.national.uuid)).length,
+  }).toEqual({ statuses: [303, 303], links: 1, sessions: 1 });
 });
 
 it('counts the ten minutes from when UAE PASS vouched for the person', async () => {

@@ -46,14 +46,21 @@ forEachKind((kind) => {
     const browser = await a.signedIn();
     const tabs = [a, b, a, b].map((host) => browser.copy(host.url));
     const replies = await Promise.all(tabs.map((tab) => tab.post(`/auth/account/${way}`, SAM)));
-    expect(replies.map(({ status }) => status).sort()).toEqual([303, 400, 400, 400]);
-    expect([a.links(), (await Promise.all(tabs.map(accountOf))).filter(Boolean)]).toEqual([
-      [[id, national.uuid]],
-      [id],
-    ]);
+    expect({
+      statuses: replies.map(({ status }) => status),
+      links: a.links(),
+      calls: a.calls.filter((name) => name === way).length,
+      accounts: await Promise.all(tabs.map(accountOf)),
+    }).toEqual({
+      statuses: [303, 303, 303, 303],
+      links: [[id, national.uuid]],
+      calls: 1,
+      accounts: [id, id, id, id],
+    });
 
     // Nor does it work after unlinking.
     a.rows.forEach((row) => delete row.uuid);
+    await a.auth.endSessions(national.uuid);
     expect([(await browser.post(`/auth/account/${way}`, SAM)).status, a.links()]).toEqual([400, []]);
   });
 
@@ -106,7 +113,7 @@ forEachKind((kind) => {
     const [host] = await startPair();
     const browser = await host.signedIn();
     const tagOf = async () =>
-      /name="person" value="(.*?)"/.exec((await browser.get('/auth/account')).text)[1];
+      /name="person" value="(.*?)"/.exec((await browser.get('/auth/account?form=link')).text)[1];
     const person = await tagOf();
     await host.simulator.signIn(browser, 'resident');
     expect([(await browser.post('/auth/account/link', { ...SAM, person })).status, host.links()]).toEqual([

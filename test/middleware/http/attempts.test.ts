@@ -150,7 +150,10 @@ describeWith('nginx', 'behind nginx with its default buffers, as over HTTPS', ()
       const { app, browser } = await startBehindNginx();
       const places = Array.from({ length: 32 }, (_, tab) => `/${noise(length - 1, tab)}`);
       const tabs = await startAtOnce(browser, places);
+      // Another browser with as many tabs, since a sign-out cancels the attempts that it carries.
       const leaving = browser.copy();
+      leaving.cookies.clear();
+      await startAtOnce(leaving, places);
       await app.simulator.signIn(leaving, 'resident', { loginPath: login(places[0]) });
       const kept = leaving.copy();
       expect([

@@ -308,7 +308,8 @@ describe('refusals', () => {
       undefined,
       'insecure_request',
     ]);
-    expect(response.text).toContain('TRUST_PROXY');
+    expect(host.events.at(-1).hint).toContain('TRUST_PROXY');
+    expect(response.text).not.toContain('TRUST_PROXY');
     expect(response.text).not.toContain('For developers');
   });
 });

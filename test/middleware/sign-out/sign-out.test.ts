@@ -92,7 +92,7 @@ it.each([
   ['provider_unavailable', '/auth/logout-everywhere', [['/auth/logout', 'Sign out']]],
   ['provider_unavailable', '/x/../auth/logout-everywhere/?a', [['/auth/logout', 'Sign out']]],
   ['face_cancelled', '/auth/logout', [['/auth/logout', 'Sign out']]],
-  ['sign_in_required', '/auth/logout', []],
+  ['sign_in_required', '/auth/logout', [['/auth/logout', 'Sign out of UAE PASS']]],
   ['cancelled', '/auth/logouts', []],
 ])('has only buttons that do what they say for %s with retry=%s', async (reason, retry, forms) => {
   const response = await (
@@ -127,7 +127,8 @@ it.each(['logout', 'logout-everywhere'])(
       { logoutUrl: expect.stringContaining('/idshub/logout?') },
       401,
     ]);
-    expect((await browser.get('/auth/login')).headers.location).toContain('/idshub/authorize');
+    // Nothing shows that the script went there.
+    expect((await browser.get('/auth/login')).headers.location).toContain('/idshub/logout');
   },
 );
 

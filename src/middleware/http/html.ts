@@ -1,1 +1,0 @@
-export { markup } from '../../html/markup.js';
