@@ -1,7 +1,7 @@
 import { sign, X509Certificate } from 'node:crypto';
 import { deflateSync } from 'node:zlib';
 import { OctetString } from 'asn1js';
-import { ContentInfo, SignedData } from 'pkijs';
+import { Attribute, ContentInfo, SignedAndUnsignedAttributes, SignedData } from 'pkijs';
 import { beforeAll, expect, it } from 'vitest';
 import { checkSignedFile } from '../../src/signing/check/signed-file.js';
 import { describeWith } from '../support/programs.js';
@@ -20,7 +20,12 @@ const cades = (...flags) => ({ flags: ['-cades', ...flags] });
 const derOf = ({ certificate }) => new X509Certificate(certificate).raw;
 const replaced = (bytes, from, to) => {
   expect(bytes.includes(from)).toBe(true);
-  return Buffer.from(bytes.toString('latin1').replace(Buffer.from(from).toString('latin1'), () => Buffer.from(to).toString('latin1')), 'latin1');
+  return Buffer.from(
+    bytes
+      .toString('latin1')
+      .replace(Buffer.from(from).toString('latin1'), () => Buffer.from(to).toString('latin1')),
+    'latin1',
+  );
 };
 const signedDataOf = (cms) => new SignedData({ schema: ContentInfo.fromBER(cms).content });
 
@@ -33,7 +38,9 @@ const edited = (change, key) => (cms) => {
     const attributes = Buffer.from(info.signedAttrs.toSchema().toBER()).fill(0x31, 0, 1);
     info.signature = new OctetString({ valueHex: sign('sha256', attributes, key) });
   }
-  return Buffer.from(new ContentInfo({ contentType: ContentInfo.SIGNED_DATA, content: data.toSchema() }).toSchema().toBER());
+  return Buffer.from(
+    new ContentInfo({ contentType: ContentInfo.SIGNED_DATA, content: data.toSchema() }).toSchema().toBER(),
+  );
 };
 
 describeWith(['openssl', 'pdfsig', 'qpdf'], 'the check', () => {
@@ -56,20 +63,69 @@ describeWith(['openssl', 'pdfsig', 'qpdf'], 'the check', () => {
     ['SHA-512 and an elliptic curve', () => cades('-md', 'sha512')],
     ['RSA-PSS', () => ({ ...identity({ kind: 2048 }), ...cades('-keyopt', 'rsa_padding_mode:pss') })],
     ['a signer who is named by key id', () => cades('-keyid')],
-    ['other certificates first', () => ({ others: stranger.certificate, cms: edited((data) => data.certificates.sort((a, b) => b.serialNumber.valueBlock.valueDec - a.serialNumber.valueBlock.valueDec)) })],
+    [
+      'other certificates first',
+      () => ({
+        others: stranger.certificate,
+        cms: edited((data) =>
+          data.certificates.sort(
+            (a, b) => b.serialNumber.valueBlock.valueDec - a.serialNumber.valueBlock.valueDec,
+          ),
+        ),
+      }),
+    ],
+    [
+      'an unsigned attribute, as a timestamp is',
+      () => ({
+        cms: edited((_data, info) => {
+          const token = ContentInfo.fromBER(cmsOver('time', stranger)).toSchema();
+          const attributes = [new Attribute({ type: '1.2.840.113549.1.9.16.2.14', values: [token] })];
+          info.unsignedAttrs = new SignedAndUnsignedAttributes({ type: 1, attributes });
+        }),
+      }),
+    ],
     ['its attributes signed again', () => ({ cms: edited(() => undefined, signer.key) })],
     ['the number after the name', () => identity({ person: `CN=Ali+serialNumber=${ID}` })],
-    ['the number before the name', () => identity({ person: `CN=A name that is longer than the number+serialNumber=${ID}` })],
+    [
+      'the number before the name',
+      () => identity({ person: `CN=A name that is longer than the number+serialNumber=${ID}` }),
+    ],
     ['dashes in the number', () => identity({ person: 'CN=Ali/serialNumber=784-1900-0000001-1' })],
     ['the older name for a detached signature', () => withSignature('ETSI.CAdES', 'adbe.pkcs7')],
     ['an escape in a key', () => withSignature('/ByteRange', '/Byte#52ange')],
     ['a signature inside its field', () => ({ objects: { 20: `<</FT/Sig/V${SIGNATURE}>>` } })],
-    ['a field in an object stream', () => ({ objects: { 21: SIGNATURE, 22: stream(deflateSync('20 0 <</FT/Sig/V 21 0 R>>').toString('latin1'), '/Type /ObjStm /Filter /FlateDecode') } })],
-    ['a stream whose length is in another object', () => ({ objects: { ...objectsOf(), 18: '<< /Length 19 0 R >>\nstream\r\n) > (\nendstream', 19: '5' } })],
-    ['decoys in a string, a comment and a stream', () => {
-      const decoy = '30 0 obj << /V << /ByteRange [0 9 99999 9] /Contents <00> >> >> endobj';
-      return { objects: { ...objectsOf(), 22: `(\\) () ${decoy})`, 23: `null % ${decoy}`, 24: stream(`endstream endobj ${decoy}`) } };
-    }],
+    [
+      'a field in an object stream',
+      () => ({
+        objects: {
+          21: SIGNATURE,
+          22: stream(
+            deflateSync('20 0 <</FT/Sig/V 21 0 R>>').toString('latin1'),
+            '/Type /ObjStm /Filter /FlateDecode',
+          ),
+        },
+      }),
+    ],
+    [
+      'a stream whose length is in another object',
+      () => ({
+        objects: { ...objectsOf(), 18: '<< /Length 19 0 R >>\nstream\r\n) > (\nendstream', 19: '5' },
+      }),
+    ],
+    [
+      'decoys in a string, a comment and a stream',
+      () => {
+        const decoy = '30 0 obj << /V << /ByteRange [0 9 99999 9] /Contents <00> >> >> endobj';
+        return {
+          objects: {
+            ...objectsOf(),
+            22: `(\\) () ${decoy})`,
+            23: `null % ${decoy}`,
+            24: stream(`endstream endobj ${decoy}`),
+          },
+        };
+      },
+    ],
   ])('passes a signature with %s', (_title, options) => {
     expect(verdictOn(signed(options()), sent)).toBe('signed');
   });
@@ -107,25 +163,53 @@ describeWith(['openssl', 'pdfsig', 'qpdf'], 'the check', () => {
     ['has a third part', { range: (usual) => [...usual, 0, 0] }, 'not_covered'],
     ['has two byte ranges', withSignature(RANGE, `[0 1 2 3] /Byte#52ange ${RANGE}`), 'not_covered'],
     ["leaves out another key's value", withSignature('/Contents', '/Contents <00> /Padding'), 'not_covered'],
-    ["leaves out another object's /Contents", { objects: { ...objectsOf(SIGNATURE.replace(CONTENTS, '<00>')), 22: `<< /Contents ${CONTENTS} >>` } }, 'not_covered'],
+    [
+      "leaves out another object's /Contents",
+      { objects: { ...objectsOf(SIGNATURE.replace(CONTENTS, '<00>')), 22: `<< /Contents ${CONTENTS} >>` } },
+      'not_covered',
+    ],
     ['has two values', withSignature('/Contents', '/Contents <00> /Contents'), 'malformed'],
     ['is a timestamp', withSignature('ETSI.CAdES.detached', 'ETSI.RFC3161'), 'malformed'],
-    ['is in an update with no cross-references', { before: (text) => text.slice(0, text.lastIndexOf('\nxref')) }, 'malformed'],
-    ['is in an update that points at the old cross-references', { before: (text) => text.replace(/(\/Prev (\d+) >>\nstartxref\n)\d+/, '$1$2') }, 'malformed'],
-    ['is in an update of over 2 MB', { objects: { ...objectsOf(), 22: stream('x'.repeat(2 ** 21)) } }, 'malformed'],
+    [
+      'is in an update with no cross-references',
+      { before: (text) => text.slice(0, text.lastIndexOf('\nxref')) },
+      'malformed',
+    ],
+    [
+      'is in an update that points at the old cross-references',
+      { before: (text) => text.replace(/(\/Prev (\d+) >>\nstartxref\n)\d+/, '$1$2') },
+      'malformed',
+    ],
+    [
+      'is in an update of over 2 MB',
+      { objects: { ...objectsOf(), 22: stream('x'.repeat(2 ** 21)) } },
+      'malformed',
+    ],
     ['is in a comment', { objects: objectsOf(`null % ${SIGNATURE}`) }, 'not_signed'],
     ['is in a string', { objects: objectsOf(`(${SIGNATURE})`) }, 'not_signed'],
     ['is in a stream', { objects: objectsOf(stream(`21 0 obj ${SIGNATURE} endobj`)) }, 'not_signed'],
-    ['is in an object stream', { objects: { 22: stream(`20 0 << /V ${SIGNATURE} >>`, '/Type /ObjStm') } }, 'not_signed'],
+    [
+      'is in an object stream',
+      { objects: { 22: stream(`20 0 << /V ${SIGNATURE} >>`, '/Type /ObjStm') } },
+      'not_signed',
+    ],
     ['no field holds', { objects: { 21: SIGNATURE } }, 'not_signed'],
-    ['a later object replaces', { objects: { ...objectsOf(), 22: 'null endobj 21 0 obj null' } }, 'not_signed'],
+    [
+      'a later object replaces',
+      { objects: { ...objectsOf(), 22: 'null endobj 21 0 obj null' } },
+      'not_signed',
+    ],
     ['uses SHA-1', cades('-md', 'sha1'), 'weak_algorithm'],
     ['uses SHA-224', cades('-md', 'sha224'), 'weak_algorithm'],
     ['has no signing-certificate-v2', { flags: [] }, 'wrong_certificate'],
     ['has no certificate', cades('-nocerts'), 'wrong_certificate'],
     ['has no signed attributes', { flags: ['-noattr'] }, 'malformed'],
     ['is of another type of content', cades('-econtent_type', '1.2.3.4'), 'malformed'],
-    ['has something hidden in its padding', { cms: (cms) => Buffer.concat([cms, Buffer.of(0, 0, 1)]) }, 'malformed'],
+    [
+      'has something hidden in its padding',
+      { cms: (cms) => Buffer.concat([cms, Buffer.of(0, 0, 1)]) },
+      'malformed',
+    ],
   ])('rejects a signature that %s', (_title, options, reason) => {
     expect(verdictOn(signed(options), sent)).toBe(reason);
   });
@@ -134,20 +218,71 @@ describeWith(['openssl', 'pdfsig', 'qpdf'], 'the check', () => {
     ['an RSA key of 1024 bits', () => identity({ kind: 1024 }), 'weak_algorithm'],
     ['a small curve', () => identity({ kind: 'prime192v1' }), 'weak_algorithm'],
     ["someone else's number", () => stranger, 'other_signer'],
-    ["the signer's certificate beside the real one", () => ({ ...stranger, others: signer.certificate }), 'other_signer'],
+    [
+      "the signer's certificate beside the real one",
+      () => ({ ...stranger, others: signer.certificate }),
+      'other_signer',
+    ],
     ['the number only in the name', () => identity({ person: `CN=x\\+serialNumber=${ID}` }), 'other_signer'],
-    ['two numbers', () => identity({ person: `serialNumber=${ID}/serialNumber=${OTHER_ID}` }), 'other_signer'],
+    [
+      'two numbers',
+      () => identity({ person: `serialNumber=${ID}/serialNumber=${OTHER_ID}` }),
+      'other_signer',
+    ],
     ['a longer number', () => identity({ person: `CN=Ali+serialNumber=${ID}0` }), 'other_signer'],
-    ['the number edited into its certificate', () => ({ ...stranger, cms: (cms) => replaced(cms, OTHER_ID, ID) }), 'wrong_certificate'],
-    ['a second certificate of the same issuer and serial', () => ({ others: identity({ kind: 'P-521' }).certificate }), 'wrong_certificate'],
-    ['the name of another certificate', () => ({ others: stranger.certificate, cms: edited((_data, { sid }) => sid.serialNumber.valueBlock.valueHexView.fill(2)) }), 'wrong_certificate'],
-    ["the signer's certificate and another key", () => ({ cms: edited(() => undefined, stranger.key) }), 'invalid_signature'],
-    ['an algorithm that is not its own', () => ({ cms: edited((_data, info) => (info.signatureAlgorithm.algorithmId = '1.2.840.113549.1.1.11')) }), 'invalid_signature'],
+    [
+      'the number edited into its certificate',
+      () => ({ ...stranger, cms: (cms) => replaced(cms, OTHER_ID, ID) }),
+      'wrong_certificate',
+    ],
+    [
+      'a second certificate of the same issuer and serial',
+      () => ({ others: identity({ kind: 'P-521' }).certificate }),
+      'wrong_certificate',
+    ],
+    [
+      'the name of another certificate',
+      () => ({
+        others: stranger.certificate,
+        cms: edited((_data, { sid }) => sid.serialNumber.valueBlock.valueHexView.fill(2)),
+      }),
+      'wrong_certificate',
+    ],
+    [
+      "the signer's certificate and another key",
+      () => ({ cms: edited(() => undefined, stranger.key) }),
+      'invalid_signature',
+    ],
+    [
+      'an algorithm that is not its own',
+      () => ({
+        cms: edited((_data, info) => (info.signatureAlgorithm.algorithmId = '1.2.840.113549.1.1.11')),
+      }),
+      'invalid_signature',
+    ],
     ['the value of another file', () => ({ cms: () => cmsOver(sent, signer) }), 'invalid_signature'],
-    ['content of its own', () => ({ cms: () => cmsOver('other', { ...signer, ...cades('-nodetach') }) }), 'malformed'],
-    ['two digests', () => ({ cms: edited((_data, { signedAttrs: { attributes } }) => attributes.push(attributes.find(({ type }) => type === '1.2.840.113549.1.9.4')), signer.key) }), 'malformed'],
+    [
+      'content of its own',
+      () => ({ cms: () => cmsOver('other', { ...signer, ...cades('-nodetach') }) }),
+      'malformed',
+    ],
+    [
+      'two digests',
+      () => ({
+        cms: edited(
+          (_data, { signedAttrs: { attributes } }) =>
+            attributes.push(attributes.find(({ type }) => type === '1.2.840.113549.1.9.4')),
+          signer.key,
+        ),
+      }),
+      'malformed',
+    ],
     ['two signers', () => ({ cms: edited((data, info) => data.signerInfos.push(info)) }), 'malformed'],
-    ['a digest that it does not list', () => ({ cms: edited((data) => (data.digestAlgorithms[0].algorithmId = '1.3.14.3.2.26')) }), 'malformed'],
+    [
+      'a digest that it does not list',
+      () => ({ cms: edited((data) => (data.digestAlgorithms[0].algorithmId = '1.3.14.3.2.26')) }),
+      'malformed',
+    ],
   ])('rejects a signature with %s', (_title, options, reason) => {
     expect(verdictOn(signed(options()), sent)).toBe(reason);
   });
@@ -161,8 +296,16 @@ describeWith(['openssl', 'pdfsig', 'qpdf'], 'the check', () => {
   it.each([
     ['a line break', (file) => Buffer.concat([file, Buffer.from('\n')]), 'not_covered'],
     ['an update that replaces the page', (file) => append(file, { 5: stream('') }), 'not_covered'],
-    ['an update that takes the signature away', (file) => append(file, { 20: '<< /FT /Sig >>' }), 'not_signed'],
-    ["a stranger's signature", (file) => forge(file, { ...stranger, objects: objectsOf(SIGNATURE, 30) }), 'malformed'],
+    [
+      'an update that takes the signature away',
+      (file) => append(file, { 20: '<< /FT /Sig >>' }),
+      'not_signed',
+    ],
+    [
+      "a stranger's signature",
+      (file) => forge(file, { ...stranger, objects: objectsOf(SIGNATURE, 30) }),
+      'malformed',
+    ],
   ])('rejects a good file with %s after it', (_title, add, reason) => {
     expect(verdictOn(add(signed()), sent)).toBe(reason);
   });

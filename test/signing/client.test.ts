@@ -9,7 +9,13 @@ import { NATIONAL, REQUEST, RESIDENT, RETURN_URL, useSimulator } from './support
 
 const shared = useSimulator();
 const MB = 1024 * 1024;
-const [TOKEN, CREATE, RESULT, CONTENT, SOAP] = ['/token', '/signer_processes', '/result', '/content', '/SoapGateway'];
+const [TOKEN, CREATE, RESULT, CONTENT, SOAP] = [
+  '/token',
+  '/signer_processes',
+  '/result',
+  '/content',
+  '/SoapGateway',
+];
 
 /** A client whose calls pass through a server that records them, and that a test can answer in the simulator's place. */
 async function watched(options) {
@@ -56,14 +62,19 @@ describe('a job', () => {
     expect(await signing.collect(job)).toEqual({ status: 'pending' });
     expect(sent(CONTENT)).toEqual([]);
     const before = Date.now() - 1000;
-    expect(await shared.simulator.sign(url)).toBe(`${RETURN_URL}&status=finished&signer_process_id=${job.processId}`);
+    expect(await shared.simulator.sign(url)).toBe(
+      `${RETURN_URL}&status=finished&signer_process_id=${job.processId}`,
+    );
 
     const stored = JSON.stringify(job);
     expect(stored.length).toBeLessThan(400);
     expect(stored).not.toContain(settings.clientSecret);
     for (const client of [signing, signingClient(settings)]) {
       const { status, signer, signedAt, pdf } = await client.collect(JSON.parse(stored));
-      expect({ status, signer }).toEqual({ status: 'signed', signer: { name: 'Sample National', emiratesId: NATIONAL.emiratesId } });
+      expect({ status, signer }).toEqual({
+        status: 'signed',
+        signer: { name: 'Sample National', emiratesId: NATIONAL.emiratesId },
+      });
       expect(signedAt.getTime()).toSatisfy((time) => time >= before && time <= Date.now());
       expect(pdf.indexOf(REQUEST.pdf)).toBe(0);
       expect(pdf.includes('/DSS')).toBe(true);
@@ -98,7 +109,11 @@ describe('a job', () => {
   it('gives the checked bytes as they are with longTerm: false', async () => {
     const { signing, finishedJob, sent } = await watched({ longTerm: false });
     const { status, pdf } = await signing.collect(await finishedJob());
-    expect({ status, validated: pdf.includes('/DSS'), calls: sent(SOAP) }).toEqual({ status: 'signed', validated: false, calls: [] });
+    expect({ status, validated: pdf.includes('/DSS'), calls: sent(SOAP) }).toEqual({
+      status: 'signed',
+      validated: false,
+      calls: [],
+    });
   });
 
   it('is for the bytes that start() was given, though the caller then reuses its buffer', async () => {
@@ -127,7 +142,11 @@ describe('bad input', () => {
     ['an empty file', { pdf: Buffer.alloc(0) }, 'invalid_document'],
     ['a page that holds a PDF', { pdf: Buffer.concat([Buffer.from('<html>'), pdf]) }, 'invalid_document'],
     ['half a PDF', { pdf: pdf.subarray(0, 300) }, 'invalid_document'],
-    ['a PDF whose offsets are wrong', { pdf: Buffer.from(String(pdf).replace('A test', 'A much longer test')) }, 'invalid_document'],
+    [
+      'a PDF whose offsets are wrong',
+      { pdf: Buffer.from(String(pdf).replace('A test', 'A much longer test')) },
+      'invalid_document',
+    ],
     ['20 MB and a byte', () => ({ pdf: pdfOfSize(20 * MB + 1) }), 'invalid_document'],
     ['nobody', { signer: undefined }, 'signing_not_eligible'],
     ['SOP1', { signer: { ...NATIONAL, level: 'SOP1' } }, 'signing_not_eligible'],
@@ -140,7 +159,9 @@ describe('bad input', () => {
     ['a misspelt option', { qualifed: true }, 'invalid_settings'],
   ])('start() refuses %s before any call', async (_title, change, code) => {
     const { signing, calls } = await watched();
-    const error = await failureOf(signing.start({ ...REQUEST, ...(typeof change === 'function' ? change() : change) }));
+    const error = await failureOf(
+      signing.start({ ...REQUEST, ...(typeof change === 'function' ? change() : change) }),
+    );
     expect({ code: error.code, calls: calls.length }).toEqual({ code, calls: 0 });
   });
 
@@ -157,7 +178,10 @@ describe('bad input', () => {
     const job = damage((await signing.start(REQUEST)).job);
     calls.length = 0;
     for (const method of [signing.collect, signing.discard]) {
-      expect(await failureOf(method(job))).toMatchObject({ code: 'invalid_job', message: expect.stringContaining(words) });
+      expect(await failureOf(method(job))).toMatchObject({
+        code: 'invalid_job',
+        message: expect.stringContaining(words),
+      });
     }
     expect(calls).toEqual([]);
   });
@@ -166,7 +190,10 @@ describe('bad input', () => {
     [undefined, ['options']],
     [{ environment: 'production' }, ['clientId', 'clientSecret']],
     [{ environment: 'production', clientId: 'sandbox_stage' }, ['clientId']],
-    [{ environment: 'staging', providerUrl: 'http://portal.example', longterm: false }, ['providerUrl', 'longterm']],
+    [
+      { environment: 'staging', providerUrl: 'http://portal.example', longterm: false },
+      ['providerUrl', 'longterm'],
+    ],
   ])('signingClient(%o) names %o', async (options, settings) => {
     const { problems } = await failureOf((async () => signingClient(options))());
     expect(problems.map(({ setting }) => setting)).toEqual(settings);
@@ -193,7 +220,13 @@ describe('the wire', () => {
   it('asks staging for a token as the trial client, and sends a true multipart body', async () => {
     const { signing, calls } = offline();
     const box = { x: 10, y: 20, width: 200, height: 60 };
-    const { url, job } = await signing.start({ ...REQUEST, signer: RESIDENT, language: 'ar', fileName: 'عقد "1"\r\n.pdf', box });
+    const { url, job } = await signing.start({
+      ...REQUEST,
+      signer: RESIDENT,
+      language: 'ar',
+      fileName: 'عقد "1"\r\n.pdf',
+      box,
+    });
     const [token, create] = calls;
     expect(url).toBe(PAGE);
     expect(token).toMatchObject({
@@ -232,7 +265,11 @@ describe('the wire', () => {
 
   it('sends the token only to the provider, whatever URL the reply names, and keeps each id in its segment', async () => {
     const { signing, calls } = offline(
-      { id: '../a?b', tasks: { pending: [{ url: 'https://ids.uaepass.ae/sign' }] }, documents: [{ url: 'https://elsewhere.example/documents/c%2Fd' }] },
+      {
+        id: '../a?b',
+        tasks: { pending: [{ url: 'https://ids.uaepass.ae/sign' }] },
+        documents: [{ url: 'https://elsewhere.example/documents/c%2Fd' }],
+      },
       { environment: 'production', clientId: 'portal', clientSecret: 'its secret' },
     );
     await signing.collect((await signing.start(REQUEST)).job);
@@ -278,7 +315,9 @@ describe('the wire', () => {
     ['a 413', reply(413, 'text/plain'), 'signing_refused'],
     ['silence', () => undefined, 'provider_timeout'],
   ])('does not create a job again after %s', async (_title, answer, expected) => {
-    const { signing, answers, sent } = await watched(expected === 'provider_timeout' ? { timeoutMs: 1500 } : {});
+    const { signing, answers, sent } = await watched(
+      expected === 'provider_timeout' ? { timeoutMs: 1500 } : {},
+    );
     answers.set(CREATE, answer);
     const { code } = await failureOf(signing.start(REQUEST));
     expect({ code, tries: sent(CREATE).length }).toEqual({ code: expected, tries: 1 });
@@ -288,11 +327,17 @@ describe('the wire', () => {
 describe('an outage', () => {
   const SECRET = 'simulator_web_secret';
   const TELLTALE = `${SECRET} ${NATIONAL.emiratesId}`;
-  const soap = (status, body) => reply(status, 'text/xml', `<s:Envelope xmlns:s="urn:s"><s:Body>${body}</s:Body></s:Envelope>`);
+  const soap = (status, body) =>
+    reply(status, 'text/xml', `<s:Envelope xmlns:s="urn:s"><s:Body>${body}</s:Body></s:Envelope>`);
   const result = (major, minor, more = '') =>
-    soap(200, `<R><Result><ResultMajor>urn:oasis:names:tc:dss:1.0:resultmajor:${major}</ResultMajor><ResultMinor>urn:x:${minor}</ResultMinor><ResultMessage>${TELLTALE}</ResultMessage></Result>${more}</R>`);
-  const OUTPUT = '<OptionalOutputs><DocumentWithSignature><XMLData><Base64Data>AAAA</Base64Data></XMLData></DocumentWithSignature></OptionalOutputs>';
-  const cutShort = (_req, res) => res.writeHead(200, { 'content-length': 9999 }).write('%PDF-', () => res.destroy());
+    soap(
+      200,
+      `<R><Result><ResultMajor>urn:oasis:names:tc:dss:1.0:resultmajor:${major}</ResultMajor><ResultMinor>urn:x:${minor}</ResultMinor><ResultMessage>${TELLTALE}</ResultMessage></Result>${more}</R>`,
+    );
+  const OUTPUT =
+    '<OptionalOutputs><DocumentWithSignature><XMLData><Base64Data>AAAA</Base64Data></XMLData></DocumentWithSignature></OptionalOutputs>';
+  const cutShort = (_req, res) =>
+    res.writeHead(200, { 'content-length': 9999 }).write('%PDF-', () => res.destroy());
 
   it.each([
     [TOKEN, json(401, { error: TELLTALE }), 'client_rejected'],
@@ -306,7 +351,14 @@ describe('an outage', () => {
     [CONTENT, reply(200, 'text/html', 'Request rejected'), 'provider_bad_reply'],
     [CONTENT, cutShort, 'provider_unavailable'],
     [SOAP, hangUp, 'provider_unavailable'],
-    [SOAP, soap(500, `<s:Fault><faultcode>wsse:FailedAuthentication</faultcode><faultstring>${TELLTALE}</faultstring></s:Fault>`), 'client_rejected'],
+    [
+      SOAP,
+      soap(
+        500,
+        `<s:Fault><faultcode>wsse:FailedAuthentication</faultcode><faultstring>${TELLTALE}</faultstring></s:Fault>`,
+      ),
+      'client_rejected',
+    ],
     [SOAP, soap(500, `<s:Fault><faultcode>s:Server</faultcode></s:Fault>`), 'provider_unavailable'],
     [SOAP, soap(200, `<${SECRET}>`), 'provider_bad_reply'],
     [SOAP, soap(200, '<a>'.repeat(100_000)), 'provider_bad_reply'],

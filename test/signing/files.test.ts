@@ -12,10 +12,12 @@ const KINDS = {
   'an xref table': () => makePdf({ pages: 3 }),
   'an xref stream and object streams': () => qpdf(makePdf({ pages: 3 }), '--object-streams=generate'),
   linearization: () => qpdf(makePdf({ pages: 3 }), '--linearize'),
-  'linearization and xref streams': () => qpdf(makePdf({ pages: 3 }), '--linearize', '--object-streams=generate'),
+  'linearization and xref streams': () =>
+    qpdf(makePdf({ pages: 3 }), '--linearize', '--object-streams=generate'),
   'Arabic text': () => declaration,
   'no last line break': () => makePdf().subarray(0, -1),
-  'words that look like a signature': () => makePdf({ text: '/Encrypt 9 0 R /ByteRange [0 1 2 3] /Contents <00> startxref' }),
+  'words that look like a signature': () =>
+    makePdf({ text: '/Encrypt 9 0 R /ByteRange [0 1 2 3] /Contents <00> startxref' }),
 };
 
 describeWith(['pdfsig', 'pdftoppm', 'pdftotext', 'qpdf'], 'a signed file', () => {
@@ -23,7 +25,10 @@ describeWith(['pdfsig', 'pdftoppm', 'pdftotext', 'qpdf'], 'a signed file', () =>
     const box = { x: 72, y: 72, width: 200, height: 60 };
     const first = await shared.signed({ pdf: KINDS[kind](), box });
     expect(first.status).toBe('signed');
-    const second = await shared.signed({ pdf: first.pdf, signer: RESIDENT, box: { ...box, x: 300 } }, { person: 'resident' });
+    const second = await shared.signed(
+      { pdf: first.pdf, signer: RESIDENT, box: { ...box, x: 300 } },
+      { person: 'resident' },
+    );
     expect(second.signer).toEqual({ name: 'Sample Resident', emiratesId: RESIDENT.emiratesId });
     expect(judge(second.pdf)).toMatchObject([
       { valid: true, name: 'Sample National', field: first.job.field },
@@ -83,7 +88,9 @@ describeWith(['pdfsig', 'pdftoppm', 'pdftotext', 'qpdf'], 'a signed file', () =>
     for (const words of [DECLARATION.en.title, ...DECLARATION.en.paragraphs]) expect(text).toContain(words);
     // Extraction reorders Arabic, so its letters are compared in sorted order.
     const letters = (words) => words.normalize('NFKC').match(/[ء-ي]/g).sort().join('');
-    expect(letters(text)).toBe(letters([DECLARATION.ar.title, ...DECLARATION.ar.paragraphs, 'التوقيع'].join()));
+    expect(letters(text)).toBe(
+      letters([DECLARATION.ar.title, ...DECLARATION.ar.paragraphs, 'التوقيع'].join()),
+    );
     const area = ['-x', BOX.x, '-y', 842 - BOX.y - BOX.height, '-W', BOX.width, '-H', BOX.height].map(String);
     expect(String(runOn({ declaration }, 'pdftotext', ...area, 'declaration', '-')).trim()).toBe('');
   });

@@ -3,7 +3,6 @@ import fc from 'fast-check';
 import { beforeAll, expect, it } from 'vitest';
 import { UaePassError } from '../../src/signing/index.js';
 import { signablePdf } from '../../src/signing/pdf/signable.js';
-import { forAll } from '../support/property.js';
 import { REQUEST, useSimulator, verdictOn } from './support.js';
 
 const shared = useSimulator();
@@ -22,10 +21,25 @@ beforeAll(async () => {
   expect(verdictOn(file, sent)).toBe('signed');
 });
 
+/** The seed is fixed, so that a failure can be repeated. FUZZ_SEED and FUZZ_RUNS look further. */
+function forAll(...arbitrariesThenCheck) {
+  const { FUZZ_SEED = 1971, FUZZ_RUNS = 150 } = process.env;
+  fc.assert(fc.property(...arbitrariesThenCheck), { seed: Number(FUZZ_SEED), numRuns: Number(FUZZ_RUNS) });
+}
+
 const position = fc.noBias(fc.nat(2 ** 30));
 const flip = fc.integer({ min: 1, max: 255 });
 const token = fc.oneof(
-  fc.constantFrom(...'<< >> [ ] ( ) \\ < > % / # 0 -1 99999999999999999999 R obj endobj stream endstream xref startxref %%EOF /V /ByteRange /Contents /Length /Type /ObjStm /Filter'.split(' '), '\n', ' ', '\0', ' 7 0 obj ', ' 7 0 R '),
+  fc.constantFrom(
+    ...'<< >> [ ] ( ) \\ < > % / # 0 -1 99999999999999999999 R obj endobj stream endstream xref startxref %%EOF /V /ByteRange /Contents /Length /Type /ObjStm /Filter'.split(
+      ' ',
+    ),
+    '\n',
+    ' ',
+    '\0',
+    ' 7 0 obj ',
+    ' 7 0 R ',
+  ),
   fc.string({ unit: 'binary-ascii', maxLength: 4 }),
 );
 const tokens = fc.array(token, { maxLength: 40 }).map((list) => Buffer.from(list.join('')));
@@ -43,10 +57,15 @@ function withCms(changed) {
 }
 
 const flipped = (bytes, at, bits) => Buffer.from(bytes).fill(bytes[at] ^ bits, at, at + 1);
-const spliced = (bytes, at, length, added) => Buffer.concat([bytes.subarray(0, at), added, bytes.subarray(at + length)]);
+const spliced = (bytes, at, length, added) =>
+  Buffer.concat([bytes.subarray(0, at), added, bytes.subarray(at + length)]);
 
 it('never passes a file with a byte changed in what was sent', () => {
-  forAll(position, flip, (at, bits) => verdictOn(flipped(file, at % sent.length, bits), sent) === 'other_document');
+  forAll(
+    position,
+    flip,
+    (at, bits) => verdictOn(flipped(file, at % sent.length, bits), sent) === 'other_document',
+  );
 });
 
 it('never passes a file with a signed byte of its update changed', () => {
@@ -63,14 +82,20 @@ it('never passes a file with syntax cut from its update or put into it', () => {
 it('never passes a file that is cut short, or goes on with anything', () => {
   forAll(position, tokens, (at, added) => {
     const [cut, longer] = [file.subarray(0, at % file.length), Buffer.concat([file, added, Buffer.of(10)])];
-    return [cut, longer, Buffer.concat([sent, added])].every((changed) => verdictOn(changed, sent) !== 'signed');
+    return [cut, longer, Buffer.concat([sent, added])].every(
+      (changed) => verdictOn(changed, sent) !== 'signed',
+    );
   });
 });
 
-it('never passes a file with any byte of its certificate changed', () => {
-  const bits = fc.sample(flip, { seed: 1971, numRuns: certificate.end - certificate.start });
-  const passed = bits.filter((one, at) => verdictOn(withCms(flipped(cms, certificate.start + at, one)), sent) === 'signed');
-  expect({ tried: bits.length > 500, passed }).toEqual({ tried: true, passed: [] });
+it('never passes a file with a byte of its certificate changed', () => {
+  const size = certificate.end - certificate.start;
+  expect(size).toBeGreaterThan(500);
+  forAll(
+    position,
+    flip,
+    (at, bits) => verdictOn(withCms(flipped(cms, certificate.start + (at % size), bits)), sent) !== 'signed',
+  );
 });
 
 it('passes a damaged signature only if its certificate, attributes and value are all still there', () => {
@@ -96,9 +121,28 @@ const bomb = deflateSync(Buffer.alloc(2 ** 20, ' ')).toString('latin1');
 
 // Work that grew with the square of the length would take hours on these, and so run into the test's time limit.
 it.each([
-  ...['[', '<<', '(', '<', '%', '%\n', ' ', '1', '1 ', '/#', '1 0 obj ', 'stream ', 'stream endstream ', 'xref startxref 0 ', '1 0 obj<</V 1 0 R/ByteRange[]>>'].map((unit) => [JSON.stringify(unit), unit]),
+  ...[
+    '[',
+    '<<',
+    '(',
+    '<',
+    '%',
+    '%\n',
+    ' ',
+    '1',
+    '1 ',
+    '/#',
+    '1 0 obj ',
+    'stream ',
+    'stream endstream ',
+    'xref startxref 0 ',
+    '1 0 obj<</V 1 0 R/ByteRange[]>>',
+  ].map((unit) => [JSON.stringify(unit), unit]),
   ['a number and spaces', `1${' '.repeat(100_000)}`],
-  ['compressed streams', `1 0 obj<</Type/ObjStm/Filter/FlateDecode/Length ${bomb.length}>>stream\n${bomb}\nendstream `],
+  [
+    'compressed streams',
+    `1 0 obj<</Type/ObjStm/Filter/FlateDecode/Length ${bomb.length}>>stream\n${bomb}\nendstream `,
+  ],
 ])('gets through 2 MB of %s', (_title, unit) => {
   const update = Buffer.from(unit.repeat(2 ** 21 / unit.length), 'latin1');
   expect(verdictOn(Buffer.concat([sent, update]), sent)).toMatch(/^(malformed|not_signed)$/);

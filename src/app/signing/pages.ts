@@ -30,7 +30,12 @@ const TOPICS = {
   rejected: 'signingRejected',
 } as const;
 
-export function showResult(site: Site, req: Request, res: Response, { result, held }: { result: SigningResult; held: HeldJob }): void {
+export function showResult(
+  site: Site,
+  req: Request,
+  res: Response,
+  { result, held }: { result: SigningResult; held: HeldJob },
+): void {
   site.show(req, res, (text, language) => {
     // It names the job and what the person saw of it, so that an old tab cannot delete a signature.
     const startAgain: Action = {
@@ -65,13 +70,19 @@ ${button({ ...startAgain, label: text.signingDelete }, { quiet: true })}</div>`;
               startAgain,
             ]
           : [startAgain, { label: text.goHome, href: `${site.basePath}/` }],
-      reference: result.status === 'rejected' ? { label: text.reference, value: requestIdOf(res) } : undefined,
+      reference:
+        result.status === 'rejected' ? { label: text.reference, value: requestIdOf(res) } : undefined,
     });
     return { path, title: text[`${topic}Title`], body };
   });
 }
 
-export function showInterruption(site: Site, req: Request, res: Response, topic: 'signingDown' | 'signingTooOften'): void {
+export function showInterruption(
+  site: Site,
+  req: Request,
+  res: Response,
+  topic: 'signingDown' | 'signingTooOften',
+): void {
   site.show(req, res, (text) => {
     const body = problemBody({
       message: text[`${topic}Message`],

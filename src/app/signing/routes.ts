@@ -20,14 +20,26 @@ export function signingPages(
   const home = `${site.basePath}/sign`;
   const returnUrl = new URL(baseUrl).origin + home;
 
-  function log(level: 'info' | 'warn' | 'error', res: Response, entry: { type: string; [key: string]: unknown }): void {
-    site.logger[level]({ ...entry, requestId: requestIdOf(res), uuid: signedIn(res.req).user.uuid }, entry.type);
+  function log(
+    level: 'info' | 'warn' | 'error',
+    res: Response,
+    entry: { type: string; [key: string]: unknown },
+  ): void {
+    site.logger[level](
+      { ...entry, requestId: requestIdOf(res), uuid: signedIn(res.req).user.uuid },
+      entry.type,
+    );
   }
 
   async function collect(res: Response, { job }: HeldJob): Promise<SigningResult> {
     const result = await signing.collect(job);
     const reason = result.status === 'rejected' ? result.reason : undefined;
-    log(reason ? 'warn' : 'info', res, { type: 'signing', status: result.status, reason, processId: job.processId });
+    log(reason ? 'warn' : 'info', res, {
+      type: 'signing',
+      status: result.status,
+      reason,
+      processId: job.processId,
+    });
     return result;
   }
 
@@ -48,7 +60,14 @@ export function signingPages(
   async function startJob(req: Request, res: Response): Promise<HeldJob | undefined> {
     const { user: signer, language } = signedIn(req);
     const pdf = await readDeclaration();
-    const next = await signing.start({ pdf, signer, returnUrl, language, box: BOX, fileName: 'declaration.pdf' });
+    const next = await signing.start({
+      pdf,
+      signer,
+      returnUrl,
+      language,
+      box: BOX,
+      fileName: 'declaration.pdf',
+    });
     let held: HeldJob | undefined;
     try {
       return (held = await replaceJob(req, { expected: undefined, next }));
@@ -92,7 +111,10 @@ export function signingPages(
           throw new UaePassError('signing_not_eligible', 'The person has no verified Emirates ID.');
         }
         if (req.method === 'POST' && !(await auth.signInOf(req))) {
-          throw new UaePassError('cross_site_request', 'The form came from another origin, or its session has ended.');
+          throw new UaePassError(
+            'cross_site_request',
+            'The form came from another origin, or its session has ended.',
+          );
         }
         await handler(req, res);
       } catch (error) {

@@ -67,19 +67,24 @@ export const en = {
   signingContinue: 'Continue at UAE PASS',
   signingCheckAgain: 'Check again',
   signingPendingTitle: 'The declaration is not signed yet',
-  signingPendingMessage: 'UAE PASS is still waiting for your signature. If you have just signed, check again in a moment.',
+  signingPendingMessage:
+    'UAE PASS is still waiting for your signature. If you have just signed, check again in a moment.',
   signingCancelledTitle: 'You cancelled the signature',
   signingCancelledMessage: 'Nothing was signed. You can start again whenever you are ready.',
   signingFailedTitle: 'UAE PASS could not sign the declaration',
-  signingFailedMessage: 'Nothing was signed. Check in the UAE PASS app that signing is set up for your account, then start again.',
+  signingFailedMessage:
+    'Nothing was signed. Check in the UAE PASS app that signing is set up for your account, then start again.',
   signingExpiredTitle: 'This request to sign has expired',
   signingExpiredMessage: 'UAE PASS no longer has the declaration. Please start again.',
   signingOtherSignerTitle: 'Someone else signed the declaration',
-  signingOtherSignerMessage: 'The signature is not yours, so we did not accept it. Start again, and sign with the UAE PASS account that you signed in with.',
+  signingOtherSignerMessage:
+    'The signature is not yours, so we did not accept it. Start again, and sign with the UAE PASS account that you signed in with.',
   signingRejectedTitle: 'We could not accept the signed file',
-  signingRejectedMessage: 'The file that came back did not pass our check, so it does not count as signed. Please start again. If it happens again, contact us with the reference below.',
+  signingRejectedMessage:
+    'The file that came back did not pass our check, so it does not count as signed. Please start again. If it happens again, contact us with the reference below.',
   signingDownTitle: 'Signing is unavailable right now',
-  signingDownMessage: 'We could not finish this step. If you have signed already, you do not need to sign again. Please try again shortly.',
+  signingDownMessage:
+    'We could not finish this step. If you have signed already, you do not need to sign again. Please try again shortly.',
   signingTooOftenTitle: 'You have opened this page many times',
   signingTooOftenMessage: 'Please wait ten minutes, then try again.',
 
