@@ -85,8 +85,9 @@ export function problemPage(request: RequestState, error: UaePassError): Problem
   const reference = referenceOf(request);
   const retry = request.retry ?? loginPath(runtime);
 
-  // Of the two sign-out routes, only "sign out everywhere" needs a session.
-  const othersRemain = error.code === 'sign_in_required' && retry.startsWith(`${runtime.paths.auth}/logout`);
+  // The person asked to sign out everywhere, and must not be left to think that it was done.
+  const othersRemain =
+    error.code === 'sign_in_required' && retry === `${runtime.paths.auth}/logout-everywhere`;
 
   const actions = [
     step && actionFor(runtime, text, { step, retry }),

@@ -26,11 +26,10 @@ export async function showProblemAgain(request: RequestState): Promise<void> {
   const query = queryOf(request.req);
   const reason = single(query, 'reason');
   request.reference = /^[\da-f-]{8,40}$/i.exec(single(query, 'reference') ?? '')?.[0];
+  const retry = localPath(single(query, 'retry'), request.runtime.basePath);
   // Anyone can make this link, so it never offers to end the sessions in other browsers.
-  request.retry = localPath(single(query, 'retry'), request.runtime.basePath)?.replace(
-    /(?<=\/logout)-everywhere.*/,
-    '',
-  );
+  // The page for sign_in_required has no button that tries again.
+  request.retry = reason === 'sign_in_required' ? retry : retry?.replace(/(?<=\/logout)-everywhere.*/, '');
   await showPage(request, new UaePassError(isErrorCode(reason) ? reason : 'attempt_expired', 'See the log.'));
 }
 
