@@ -152,26 +152,26 @@ describeWith('chromium', 'in Chromium', () => {
     "signs out of both sides in an application with helmet's default policy %s us",
     async (where) => {
       const form = '<form method="post" action="/auth/logout"><button>Sign out</button></form>';
-      const host = await startHost({
+      const app = await startHost({
         afterSignOut: '/private',
         before: (app) => where === 'before' && app.use(helmet()),
         routes: (app) => app.get('/', helmet(), (_req, res) => res.send(form)),
       });
       const page = await open();
-      await page.goto(`${host.url}/auth/login`);
+      await page.goto(`${app.url}/auth/login`);
       await press(page, '[value=national]');
       await page.click('button');
       await page.locator('[value=national]').waitFor();
-      expect(host.simulator.sent('/idshub/logout')).toHaveLength(1);
+      expect(app.simulator.sent('/idshub/logout')).toHaveLength(1);
     },
   );
 
   it("lets a refused person sign out from the middleware's own page, and come back as someone else", async () => {
-    const [host, page] = [
+    const [app, page] = [
       await startHost({ minLevel: 'SOP2', afterSignOut: '/private' }),
       await open({ locale: 'ar' }),
     ];
-    await page.goto(`${host.url}/private`);
+    await page.goto(`${app.url}/private`);
     await press(page, '[value=unverified]');
     await checker(page)(ar.levelTitle);
     await page.click(SIGN_OUT);
