@@ -116,5 +116,5 @@ export function refusal(name: string, { status }: Reply): UaePassError {
   }
   if (status === 401) return new UaePassError('client_rejected', message);
   const refused = [400, 403, 409, 413, 415, 422].includes(status);
-  return new UaePassError(refused ? 'request_rejected' : 'provider_bad_reply', message);
+  return new UaePassError(refused ? 'signing_refused' : 'provider_bad_reply', message);
 }

@@ -50,7 +50,7 @@ export async function addLongTermValidation(
     // Only the result's name is given. Its free text may quote the request, or name the signer.
     const result = /^urn:.*:([A-Za-z_]{1,60})$/.exec(minor.slice(0, 200))?.[1];
     const detail = result && !minor.includes(settings.clientSecret) ? `: ${result}` : '';
-    throw new UaePassError('request_rejected', `The ${NAME} did not succeed${detail}.`);
+    throw new UaePassError('signing_refused', `The ${NAME} did not succeed${detail}.`);
   }
   if (!document) throw new UaePassError('provider_bad_reply', `The ${NAME} reply has no document.`);
   return Buffer.from(document, 'base64');

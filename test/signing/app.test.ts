@@ -62,7 +62,7 @@ it('does not believe the status in the URL', async () => {
 it.each([
   [{ outcome: 'cancel' }, 'You cancelled the signature', 1],
   [{ outcome: 'fail' }, 'UAE PASS could not sign the declaration', 1],
-  [{ fault: 'other-signer' }, 'Someone else signed the declaration', 0],
+  [{ person: 'resident' }, 'Someone else signed the declaration', 0],
   [{ fault: 'unsigned' }, 'We could not accept the signed file', 0],
 ])('after %o says "%s", gives no file, and lets the person start again', async (choice, title, discards) => {
   const { browser, url, simulator, jobId } = await started();

@@ -88,6 +88,7 @@ describe('a job', () => {
     [{ outcome: 'cancel' }, { status: 'cancelled' }],
     [{ outcome: 'fail' }, { status: 'failed' }],
     [{ person: 'unverified' }, { status: 'failed' }],
+    [{ person: 'resident' }, { status: 'rejected', reason: 'other_signer' }],
     [{ person: 'visitor' }, { status: 'rejected', reason: 'other_signer' }],
     [{ fault: 'unsigned' }, { status: 'rejected', reason: 'not_signed' }],
     [{ fault: 'other-signer' }, { status: 'rejected', reason: 'other_signer' }],

@@ -43,14 +43,13 @@ it('signs once for two clicks, and forgets the job after a day', async () => {
   expect(await clientWith().collect(job)).toEqual({ status: 'expired' });
 });
 
-it('signs as a custom person, and fails a qualified signature by SOP2', async () => {
+it('signs as a custom person', async () => {
   const person = { idn: RESIDENT.emiratesId, firstnameEN: 'Custom (1)', lastnameEN: 'Ünal' };
   const { signer } = await shared.signed(
     { signer: RESIDENT, box: { x: 9, y: 9, width: 99, height: 9 } },
     { person },
   );
   expect(signer).toEqual({ name: 'Custom (1) Ünal', emiratesId: RESIDENT.emiratesId });
-  expect((await shared.signed({}, { person: 'resident' })).status).toBe('failed');
 });
 
 it.each([{ fault: 'unsgined' }, { outcome: 'sing' }, { person: 'nobody' }])(

@@ -17,7 +17,7 @@ export async function checkSigning(options: SigningOptions): Promise<Finding> {
     const advice =
       error.code === 'client_rejected'
         ? `Check UAEPASS_SIGNING_CLIENT_ID and UAEPASS_SIGNING_CLIENT_SECRET, and that they were issued for ${environment}.`
-        : error.code === 'request_rejected'
+        : error.code === 'signing_refused'
           ? 'Ask UAE PASS to approve this client for signing.'
           : 'Check UAEPASS_URL, HTTPS_PROXY, DNS and the firewall.';
     return fail(`${clientId} was given no token for signing. ${error.message} ${advice}`);

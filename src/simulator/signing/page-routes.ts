@@ -53,8 +53,8 @@ export function pageRoutes(parts: {
 <form method="post" action="${PAGE_PATH}${query}&amp;ui_locales=${language}">
 <label for="fault">${text.fault}</label>
 <select id="fault" name="fault"><option value="">${text.none}</option>${faults}</select>
-<h2>${text.signAs}</h2>
-${own}${own.length > 0 && others.length > 0 && markup`<h2>${text.signAsOther}</h2>`}${others}
+<p>${text.signAs}</p>
+${own}${own.length > 0 && others.length > 0 && markup`<p>${text.signAsOther}</p>`}${others}
 <div class="actions"><button name="outcome" value="cancel" class="button quiet">${text.cancel}</button>
 <button name="outcome" value="fail" class="button quiet">${text.fail}</button></div>
 </form>`;

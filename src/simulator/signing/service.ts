@@ -13,7 +13,7 @@ export type { SigningFault, SigningOutcome } from './jobs.js';
 export interface SigningDriver {
   /**
    * Answers the `url` from `signing.start()` as the page would, and gives the URL that the browser returns to.
-   * By default the first person signs. `person` is a key, or the claims of a custom one, who is SOP3 unless they say.
+   * By default the first person signs. `person` is a key, or the claims of a custom one.
    */
   sign(
     url: string,
@@ -60,7 +60,7 @@ export function createSigningService(provider: {
     async sign(url, { person: who = [...people.keys()][0] ?? '', outcome = 'sign', fault } = {}) {
       const job = jobs.find(URL.parse(url)?.searchParams.get('signerProcessId'));
       if (!job) throw new Error('That URL is not for a signing job that this simulator holds.');
-      const person = typeof who === 'string' ? people.get(who) : { userType: 'SOP3', ...who };
+      const person = typeof who === 'string' ? people.get(who) : who;
       if (!person) unknown('person', people.keys());
       if (!SIGNING_OUTCOMES.includes(outcome)) unknown('outcome', SIGNING_OUTCOMES);
       if (fault !== undefined && !SIGNING_FAULTS.includes(fault)) unknown('fault', SIGNING_FAULTS);

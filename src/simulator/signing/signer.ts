@@ -37,8 +37,7 @@ export class Signer {
 
   async #end(job: Job, { outcome, person, fault }: Choice): Promise<Status> {
     if (outcome === 'cancel') return 'canceled';
-    const levels: unknown[] = job.process.labels[0][2] === 'qualified' ? ['SOP3'] : ['SOP2', 'SOP3'];
-    if (outcome === 'fail' || !levels.includes(person.userType)) return 'failed';
+    if (outcome === 'fail' || person.userType === 'SOP1') return 'failed';
     try {
       job.fault = fault;
       job.content = await this.#sign(job, person);
