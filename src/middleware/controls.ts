@@ -1,10 +1,9 @@
-import type { IncomingMessage } from 'node:http';
 import type { Request, Response } from 'express';
-import type { UaePassError } from '../protocol/error.js';
+import { UaePassError } from '../protocol/error.js';
 import type { SessionInfo, SignInFacts } from './context-types.js';
 import { describeSession } from './context.js';
-import { isAllowedOrigin } from './http/origins.js';
 import { wantsPage } from './http/request-kind.js';
+import { type LinkOptions, signInButton, signInUrl, signOutButton } from './links.js';
 import { refuse } from './pages/refuse.js';
 import { SignInsInProgress } from './request/sign-in-in-progress.js';
 import { emitOutsideRequest } from './request/events.js';
@@ -12,6 +11,8 @@ import { isAccepted } from './request/load-sign-in.js';
 import { checkedReturnTo, signInPath } from './request/urls.js';
 import { RequestStateHolder } from './request/request-state.js';
 import { type Runtime, featureState } from './setup/runtime.js';
+import type { SignInButtonOptions } from './sign-in/button.js';
+import { type RequestSource, signInOf, type SignInOfOptions } from './sign-in-of.js';
 
 export interface RefuseOptions {
   /** Where signing in from the refusal page leads. */
@@ -20,17 +21,20 @@ export interface RefuseOptions {
   page?: boolean;
 }
 
-/** What a host can ask of the middleware, beyond mounting it. */
+/** What an application can ask of the middleware, beyond mounting it. */
 export interface Controls {
-  /** Ends every session of a person, but for one that a hook is admitting. Rejects if the store is down. */
+  /** Ends every session of a person, except one that a hook is deciding on. Rejects if the store is down. */
   endSessions(uuid: string): Promise<void>;
-  /** A person's sessions, oldest first. Empty if the host has its own express-session. */
+  /** A person's sessions, oldest first. Empty if the application has its own express-session. */
   listSessions(uuid: string): Promise<SessionInfo[]>;
   /**
-   * Who is behind a WebSocket's upgrade request. It changes nothing, so ask again to learn that the session has ended.
+   * Who is behind a request that has not passed through the middleware: a WebSocket's, or another framework's.
    * From an origin that is neither ours nor trusted, it is nobody. Rejects if the store is down.
+   *
+   * @example
+   * const signIn = await auth.signInOf(await headers(), { activity: true }); // In Next.js.
    */
-  signInOf(req: IncomingMessage): Promise<SignInFacts | undefined>;
+  signInOf(from: RequestSource, options?: SignInOfOptions): Promise<SignInFacts | undefined>;
   /** Whether the store would take a sign-in and a sign-out. */
   isReady(): Promise<boolean>;
   /** For your CSP's `form-action`. With these, sign-out redirects to UAE PASS with no page in between. */
@@ -38,7 +42,13 @@ export interface Controls {
   /** Where our routes and the callback are, with the base path. */
   readonly paths: { readonly auth: string; readonly callback: string };
   /** Where to send a signed-out person: `signInPage` or else the login route, with `returnTo` if that is safe. */
+  signInUrl(options?: LinkOptions): string;
+  /** The same, for an Express request. If that is for `signInPage` itself, it gives the login route. */
   signInUrl(req: Request, returnTo?: string): string;
+  /** The sign-in button as HTML, where there is no Express request to give to `signInButton()`. */
+  signInButton(options?: LinkOptions & SignInButtonOptions): string;
+  /** The sign-out form as HTML, where there is no Express request to give to `signOutButton()`. */
+  signOutButton(options?: Pick<LinkOptions, 'language'>): string;
   /** Logs and answers a refusal as the guards do, such as one that `signedIn()` threw. */
   refuse(req: Request, res: Response, error: UaePassError, options?: RefuseOptions): Promise<void>;
   close(): void;
@@ -58,12 +68,7 @@ export function createControls(runtime: Runtime): Controls {
       const live = (await sessions.listFor(uuid)).filter((signIn) => isAccepted(signIn, runtime));
       return live.map((signIn) => describeSession(signIn, runtime));
     },
-    async signInOf(req) {
-      const signIn = isAllowedOrigin(req, runtime) ? await sessions.peek(req) : undefined;
-      if (!signIn || !isAccepted(signIn, runtime)) return undefined;
-      const { user, data, accountId } = signIn;
-      return { user, data, accountId, session: describeSession(signIn, runtime) };
-    },
+    signInOf: (from, options) => signInOf(runtime, from, options),
     isReady: () =>
       sessions.store.ping().then(
         () => true,
@@ -71,10 +76,20 @@ export function createControls(runtime: Runtime): Controls {
       ),
     formAction: runtime.formAction,
     paths: runtime.paths,
-    signInUrl(req, returnTo) {
-      const request = RequestStateHolder.of(req);
-      return signInPath(request, checkedReturnTo(request, returnTo));
+    signInUrl(from?: Request | LinkOptions, returnTo?: string) {
+      if ('uaePass' in Object(from)) {
+        const request = RequestStateHolder.of(from as Request);
+        return signInPath(request, checkedReturnTo(request, returnTo));
+      }
+      if ('headers' in Object(from) || returnTo !== undefined) {
+        const message =
+          'Mount app.use(uaePass(...)) before this route. Outside Express, call signInUrl({ returnTo }).';
+        throw new UaePassError('invalid_settings', message);
+      }
+      return signInUrl(runtime, from as LinkOptions | undefined);
     },
+    signInButton: (options) => signInButton(runtime, options),
+    signOutButton: (options) => signOutButton(runtime, options),
     refuse(req, _res, error, { returnTo, page = wantsPage(req) } = {}) {
       const request = RequestStateHolder.of(req, req.next);
       request.retry = signInPath(request, checkedReturnTo(request, returnTo));
