@@ -6,15 +6,19 @@ import { cpSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { visitor } from '../support/visitor.js';
-import { project, run, scratch, signIn, whileRunning } from './project.js';
+import { install, project, run, scratch, signIn, whileRunning } from './project.js';
 import { checkYourApp } from './your-app.js';
 
 const EXPORTS = {
   'express-uaepass':
-    'UaePassError,createServer,requireBearer,requireConfirmation,requireSignIn,sendSignInPage,signInButton,signOutButton,signedIn,uaePass,uaePassClient',
+    'UaePassError,createServer,refusalText,requireBearer,requireConfirmation,requireSignIn,sendSignInPage,signInButton,signOutButton,signedIn,signedOutNotice,uaePass,uaePassClient',
   'express-uaepass/services': 'ServiceError,clientCredentials,horus,openCrvs,openSpp,ripple',
+  'express-uaepass/signing': 'UaePassError,signingClient',
   'express-uaepass/simulator': 'startSimulator',
 };
+
+/** By your-app.js and by test/frameworks, which have the packages that these pages name. */
+const CHECKED_ELSEWHERE = ['your-app.md', 'next.md'];
 
 function checkEntryPoints(cwd) {
   for (const [entry, names] of Object.entries(EXPORTS)) {
@@ -29,7 +33,7 @@ function checkTypesAndDocs(cwd) {
   const pages = [
     'README.md',
     ...readdirSync('docs')
-      .filter((name) => name.endsWith('.md') && name !== 'your-app.md')
+      .filter((name) => name.endsWith('.md') && !CHECKED_ELSEWHERE.includes(name))
       .map((name) => `docs/${name}`),
   ];
   const examples = pages.flatMap((page) =>
@@ -45,6 +49,14 @@ function checkTypesAndDocs(cwd) {
   const tests = examples.filter(([, code]) => code.includes('simulator.close()'));
   assert.ok(tests.length > 0);
   for (const [name] of tests) run(cwd, 'node', name.replace('.mts', '.mjs'));
+}
+
+/** The simulator signs only with an optional package, which must not have been installed along with ours. */
+function checkSigning(cwd) {
+  cpSync('test/package/signing.js', join(cwd, 'signing.mjs'));
+  assert.match(run(cwd, 'node', 'signing.mjs'), /npm install --save-dev @libpdf\/core/);
+  install(cwd, ['--save-dev', '@libpdf/core']);
+  assert.equal(run(cwd, 'node', 'signing.mjs'), 'signed');
 }
 
 function checkDemo(cwd) {
@@ -72,8 +84,9 @@ for (const [name, source] of [
   checkEntryPoints(cwd);
   checkTypesAndDocs(cwd);
   await checkDemo(cwd);
+  checkSigning(cwd);
   console.log(
-    `Installed from ${name}: the entry points, the types, the examples in the docs and the demo all work.`,
+    `Installed from ${name}: the entry points, the types, the examples in the docs, the demo and signing all work.`,
   );
 }
 

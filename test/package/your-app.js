@@ -90,7 +90,7 @@ async function checkNewApp(tarball, simulator) {
     ),
   ]);
   run(cwd, 'npm', 'pkg', 'set', 'type=module');
-  cpSync('test/package/hosts', cwd, { recursive: true });
+  cpSync('test/package/apps', cwd, { recursive: true });
   const examples = writeExamples(cwd, Object.keys(SECTIONS));
   const sources = ['entry-points.ts', ...examples.map(({ source }) => source)];
   run(cwd, TSC, ...COMPILE, '--module', 'nodenext', ...sources);
@@ -115,7 +115,7 @@ async function checkGeneratedApp(tarball, simulator) {
 /** Old TypeScript under node10, with each major of Express's types, and without skipLibCheck. */
 async function checkOldTypes(cwd, newApp, simulator) {
   install(cwd, ['typescript@5.4', ...nest(10)]);
-  cpSync('test/package/hosts', cwd, { recursive: true });
+  cpSync('test/package/apps', cwd, { recursive: true });
   const tsc = join(cwd, 'node_modules/.bin/tsc');
   const examples = writeExamples(cwd, ['TypeScript', 'NestJS']);
   run(cwd, tsc, ...NODE10, 'entry-points.ts', ...examples.map(({ source }) => source));

@@ -2,12 +2,15 @@
 import express from 'express';
 import { createServer, requireBearer, requireConfirmation, requireSignIn, signedIn } from 'express-uaepass';
 import { openCrvs } from 'express-uaepass/services';
+import { signingClient } from 'express-uaepass/signing';
 import { startSimulator } from 'express-uaepass/simulator';
 
 // @ts-expect-error -- there is no such level
 requireSignIn({ minLevel: 'SOP4' });
 // @ts-expect-error -- it needs its settings
 openCrvs();
+// @ts-expect-error -- there is no such environment
+signingClient({ environment: 'test' });
 // @ts-expect-error -- a port is a number
 startSimulator({ port: 'any' });
 
