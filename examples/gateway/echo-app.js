@@ -15,12 +15,16 @@ export async function echoApp(req, res) {
   }
 
   const rows = Object.entries(headers)
-    .filter(([name]) => name.startsWith('uaepass-'))
+    .filter(([name, value]) => name.startsWith('uaepass-') && value)
     .map(([name, value]) => `<dt>${escape(name)}<dd><bdi>${escape(unescapeHeader(value))}</bdi>`);
+  const person = headers['uaepass-uuid']
+    ? `<dl>${rows.join('')}</dl><form method="post" action="/auth/logout"><button>Sign out</button></form>`
+    : '<p>Nobody is signed in. <a href="/auth/sign-in">Sign in</a></p>';
   res.setHeader('Content-Type', 'text/html; charset=utf-8');
   res.setHeader('Content-Security-Policy', "default-src 'none'; form-action 'self'");
-  res.end(`<!doctype html><html lang="en"><meta name="viewport" content="width=device-width"><title>Your app</title>
-<h1>Your app</h1><p>You asked for ${escape(url)}</p><dl>${rows.join('')}</dl>
+  res.end(`<!doctype html><html lang="en"><meta name="viewport" content="width=device-width">
+<title>Sample Permits</title><h1>Sample Permits</h1>
+<p><strong>This is a demo. UAE PASS is simulated, and the people are fictional.</strong></p>
 <p><a href="/">Signed in</a> · <a href="/verified/">Verified only</a> · <a href="/public/">Public</a></p>
-<form method="post" action="/auth/logout"><button>Sign out</button></form></html>`);
+<p>This page stands for your app. You asked for ${escape(url)}</p>${person}</html>`);
 }

@@ -4,11 +4,21 @@ import type { User } from '../index.js';
 const VALUE_BYTES = 3200;
 const EMAIL_BYTES = 512;
 
-/**
- * Who the person is, as headers of percent-encoded UTF-8. None is ever left out: Caddy would give the app the text
- * of its own placeholder, the same for everyone.
- */
-export function identityHeaders(user: User, shared: { emiratesId: boolean }): Record<string, string> {
+/** No header is ever left out of a check's reply: Caddy would give the app its placeholder's text, as one person. */
+export const NOBODY = {
+  'UaePass-Uuid': '',
+  'UaePass-Level': '',
+  'UaePass-Visitor': '',
+  'UaePass-Name-En': '',
+  'UaePass-Name-Ar': '',
+  'UaePass-Email': '',
+  'UaePass-Mobile': '',
+  'UaePass-Nationality': '',
+  'UaePass-Emirates-Id': '',
+};
+
+/** Who the person is, as headers of percent-encoded UTF-8. */
+export function identityHeaders(user: User, shared: { emiratesId: boolean }): typeof NOBODY {
   const uuid = encodeURIComponent(user.uuid);
   const mobile = encodeURIComponent(user.mobile ?? '');
   const wholeEmail = encodeURIComponent(user.email ?? '');

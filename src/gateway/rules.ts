@@ -1,5 +1,6 @@
-import { type EntryRules, UaePassError } from '../index.js';
+import type { EntryRules } from '../index.js';
 
+/** What a check's URL, or `GATEWAY_PATHS`, can ask of a person beyond being signed in. */
 const RULES = new Map<string, EntryRules>([
   ['sop2', { minLevel: 'SOP2' }],
   ['sop3', { minLevel: 'SOP3' }],
@@ -7,15 +8,11 @@ const RULES = new Map<string, EntryRules>([
   ['nationals', { nationalsOnly: true }],
 ]);
 
-/** The rules that a path such as `/sop3/nationals` adds. A misspelt one must let nobody in, so it throws. */
-export function rulesIn(path: string): EntryRules | undefined {
-  if (path === '' || path === '/') return undefined;
-  // Sorted, so that sop3 overrides sop2 and never the other way.
-  const names = path.replace(/\/$/, '').split('/').slice(1).sort();
-  return Object.assign({}, ...names.map((name) => RULES.get(name) ?? unknownRule())) as EntryRules;
-}
+export const RULE_NAMES = [...RULES.keys()];
 
-function unknownRule(): never {
-  const known = [...RULES.keys()].join(', ');
-  throw new UaePassError('invalid_settings', `The proxy asked for an unknown rule. The rules are: ${known}.`);
+/** All the named rules as one, or `undefined` for none. The caller has checked the names. */
+export function entryRulesOf(names: readonly string[]): EntryRules | undefined {
+  if (names.length === 0) return undefined;
+  // Sorted, so that sop3 overrides sop2 and never the other way.
+  return Object.assign({}, ...names.toSorted().map((name) => RULES.get(name))) as EntryRules;
 }

@@ -7,6 +7,7 @@ import { parseUser } from '../../src/protocol/user.js';
 import { headingOf } from '../support/apps.js';
 import { serve } from '../support/cli.js';
 import { MINUTE, travel } from '../support/clock.js';
+import { freePort } from '../support/free-port.js';
 import { HUGE, IDENTITY, identityIn, startGateway } from '../support/gateway.js';
 import { forAll } from '../support/property.js';
 import { PEOPLE, testSimulator } from '../support/simulator.js';
@@ -42,11 +43,18 @@ describe.each(['/auth/check', '/auth/forward'])('%s', (route) => {
     ['visitor', '/no-visitors', 403],
     ['national', '/sop3/nationals', 200],
     ['resident', '/sop2/nationals', 403],
-    ...['/sop4', '/SOP3', '/sop3/x', '//', '/constructor', '/sop%33', '/%'].map((rule) => [
-      'national',
-      rule,
-      500,
-    ]),
+    ...[
+      '/sop4',
+      '/SOP3',
+      '/sop3/x',
+      '//',
+      '/constructor',
+      '/sop%33',
+      '/%',
+      '/optional/sop2',
+      '/sop2/optional',
+      '/public',
+    ].map((rule) => ['national', rule, 500]),
   ])('answers %s under %s with %i', async (person, rules, expected) => {
     const { status, headers } = await (await gateway.signedIn(person)).get(route + rules);
     expect([status, 'uaepass-uuid' in headers]).toEqual([expected, expected === 200]);
@@ -76,13 +84,40 @@ describe.each(['/auth/check', '/auth/forward'])('%s', (route) => {
     '//other.example',
     '/\\other.example',
     'https://other.example/',
-    '/.//other.example',
     '/auth/logout',
     `/${'a'.repeat(7000)}`,
   ])('forgets a way back that is unsafe or too long: %#', async (uri) => {
     const { headers } = await visitor(gateway.url).get(route, { 'x-forwarded-uri': uri });
     expect(headers.location).toBe('/auth/sign-in');
   });
+
+  it('gives anyone 200 and all nine headers under optional, even while the store is down', async () => {
+    const site = await another();
+    const [person, nobody] = [
+      await site.signedIn('resident'),
+      Object.fromEntries(IDENTITY.map((name) => [name, ''])),
+    ];
+    const foreign = { origin: 'null' };
+    expect((await person.get(`${route}/optional`, foreign)).headers['uaepass-uuid']).toBe(
+      PEOPLE.resident.uuid,
+    );
+    expect(await visitor(site.url).get(`${route}/optional`)).toMatchObject({ status: 200, headers: nobody });
+    site.restart({ redisUrl: `redis://127.0.0.1:${await freePort()}` });
+    expect(await person.get(`${route}/optional/`)).toMatchObject({ status: 200, headers: nobody });
+  });
+
+  it.each(['', '/optional', '/sop2', '/misspelt'])(
+    'refuses a dot segment before the rule "%s"',
+    async (rule) => {
+      for (const browser of [visitor(gateway.url), await gateway.signedIn('national')]) {
+        const { status, body } = await browser.get(route + rule, {
+          ...SCRIPT,
+          'x-forwarded-uri': '/.//other.example',
+        });
+        expect({ status, error: body.error }).toEqual({ status: 403, error: 'bad_path' });
+      }
+    },
+  );
 
   it("believes neither a damaged cookie nor a caller's headers", async () => {
     const browser = await gateway.signedIn();
@@ -100,7 +135,10 @@ it('shows a person why they are refused, in their language, and a form that they
   expect((await browser.get('/auth/forward/sop3', SCRIPT)).body.error).toBe('level_too_low');
   const form = { 'x-forwarded-method': 'POST', 'sec-fetch-mode': 'navigate' };
   const refused = await visitor(gateway.url).get('/auth/forward', form);
-  expect([refused.status, headingOf(refused)]).toEqual([401, en.signInRequiredTitle]);
+  expect({ status: refused.status, heading: headingOf(refused) }).toEqual({
+    status: 401,
+    heading: en.signInRequiredTitle,
+  });
 });
 
 it('names the rules in the log when the proxy asks for another, even for someone signed out', async () => {
@@ -111,15 +149,19 @@ it('names the rules in the log when the proxy asks for another, even for someone
   });
 });
 
-it('counts checks as activity, and does not limit their rate', async () => {
-  const browser = await (await another({ auth: { rateLimit: 3, sessionIdleMinutes: 5 } })).signedIn();
-  const statuses = [];
-  for (const minutes of [0, 0, 0, 0, 4, 4, 4, 6]) {
-    travel(minutes * MINUTE);
-    statuses.push((await browser.get('/auth/check')).status);
-  }
-  expect(statuses).toEqual([...Array(7).fill(200), 401]);
-});
+it.each(['/auth/check', '/auth/check/optional'])(
+  'counts %s as activity, and does not limit its rate',
+  async (path) => {
+    const browser = await (await another({ auth: { rateLimit: 3, sessionIdleMinutes: 5 } })).signedIn();
+    const known = [];
+    for (const minutes of [0, 0, 0, 0, 4, 4, 4, 6]) {
+      travel(minutes * MINUTE);
+      known.push(!!(await browser.get(path)).headers['uaepass-uuid']);
+    }
+    expect(known).toEqual([...Array(7).fill(true), false]);
+    expect((await browser.get('/auth/check')).status).toBe(401);
+  },
+);
 
 it.each(['/portal', ''])(
   'follows the base path and the auth path, when the proxy sends "%s"',
