@@ -15,6 +15,7 @@ export async function startNginx(gatewayPort) {
   const config = readFileSync(new URL('../../examples/gateway/nginx.conf', import.meta.url), 'utf8')
     .replace(':3000;', `:${gatewayPort};`)
     .replace(':8000;', `:${appPort}; keepalive 32;`)
+    .replace(/default +close;/, 'default "";')
     .replace(':8080;', `:${port};`)
     .replace('http {', `http { keepalive_requests 1000000; ${app}`);
   writeFileSync(join(folder, 'nginx.conf'), config);
