@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { readFileSync } from 'node:fs';
+import session from 'express-session';
 import { afterAll, beforeAll, expect, it, onTestFinished, vi } from 'vitest';
 import { slotOf } from '../../../src/base/redis/cluster.js';
 import { keysFor } from '../../../src/session/redis/keys.js';
@@ -173,6 +174,30 @@ describeWith('redis-server', 'a Cluster of three shards with replicas', () => {
     await thereAndBack(keys.named('state:x', { kind: 'cluster' }), useOnce, useOnce);
     await thereAndBack(keys.session('id'), () => store.removeFor('a'));
     expect([seen, await store.read('id')]).toEqual([[true, true, false, false], undefined]);
+  });
+
+  it.each([
+    ['/auth/logout', 'our session', 1, {}],
+    ['/auth/logout-everywhere', 'our session', 1, {}],
+    [
+      '/auth/logout',
+      "the application's session",
+      2,
+      { before: (app) => app.use(session({ secret: 's', resave: false, saveUninitialized: false })) },
+    ],
+  ])('needs few shards for %s from %s', async (path, _where, most, options) => {
+    const app = await startHost({ redisUrl: cluster.url, ...options });
+    const toAll = (...args) => Promise.all(cluster.shards.map(({ primary }) => primary.command(...args)));
+    for (let n = 0; n < 6; n++) {
+      const browser = await app.signedIn();
+      await toAll('CONFIG', 'RESETSTAT');
+      const { status } = await browser.post(path);
+      const used = (await toAll('INFO', 'commandstats')).filter((stats) =>
+        /cmdstat_(get|eval|del):/.test(stats),
+      );
+      expect(status).toBe(303);
+      expect(used.length).toBeLessThanOrEqual(most);
+    }
   });
 
   it('serves the people of the other shards while one is frozen, and stays ready', async () => {
