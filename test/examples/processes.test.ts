@@ -110,7 +110,8 @@ describeWith('redis-server', 'two processes on one database', () => {
     const either = expect.stringMatching(/^resident/);
 
     expect(await race(await browsers('visitor', 'unverified'), 'link', basic)).toEqual([303, 409, 'basic']);
-    expect(await race(await tabs('visitor'), 'link', basic)).toEqual([303, 400, 'basic']);
+    // The same form from the same browser is a second click: it links nothing again, and gets the same session.
+    expect(await race(await tabs('visitor'), 'link', basic)).toEqual([303, 303, 'basic']);
     // These hash no password, so the two writes come closer together.
     for (let round = 0; round < 3; round++) {
       const twins = await browsers({ idn: '784190000000022' }, { idn: '784190000000022' });
@@ -121,7 +122,7 @@ describeWith('redis-server', 'two processes on one database', () => {
         409,
         either,
       ]);
-      expect(await race(await tabs('visitor'), 'create')).toEqual([303, 400, null]);
+      expect(await race(await tabs('visitor'), 'create')).toEqual([303, 303, null]);
       expect(await race(await browsers('visitor', 'visitor'), 'create')).toEqual([303, 303, null]);
     }
 

@@ -1,9 +1,9 @@
-import { digest } from '../../base/digest.js';
 import { type Html, markup } from '../../html/markup.js';
 import { otherLanguage } from '../../html/page.js';
 import { button, type FieldError, fieldError, rows, textField } from '../../html/parts.js';
 import type { User } from '../../protocol/user.js';
 import type { AccountChoice, PendingLink } from '../../session/store.js';
+import { formTokenOf } from '../flow/pending.js';
 import { queryOf, single } from '../http/request-kind.js';
 import type { Messages } from '../messages/index.js';
 import { sendPage } from '../pages/built-in-page.js';
@@ -34,13 +34,6 @@ export interface FormProblem {
   problem: Mistake | 'noCredentials';
   /** Shown again, so that it need not be typed again. */
   username?: string;
-}
-
-export type FormError = FormProblem & { problem: Exclude<Mistake, 'tooManyFailures' | 'passwordAgain'> };
-
-/** Ties a form to the person whom it was shown to. */
-export function formTokenOf({ person }: PendingLink): string {
-  return digest(person.user.uuid).slice(0, 16);
 }
 
 /** Shows one form, and always a way out. Someone who may either link or create is first asked which. */
