@@ -127,14 +127,15 @@ export class Sessions {
   }
 
   /** Ends the sessions that a request's cookies name, and any step that began with them. See `Steps`. */
-  async signOut(req: Headers, { tombstoneMs }: { tombstoneMs: number }): Promise<void> {
+  async signOut(
+    req: Headers,
+    { signedIn, tombstoneMs }: { signedIn: boolean; tombstoneMs: number },
+  ): Promise<void> {
     for (const session of this.namedBy(req)) {
       const name = stepNameOf(session);
-      const signedIn =
-        session.location === 'application' || (await this.store.read(session.sessionId))?.signIn;
       await this.#end(session);
       // An anonymous session leaves no tombstone.
-      if (signedIn || (await this.steps.outcomeOf(name))) {
+      if (signedIn || session.location === 'application' || (await this.steps.outcomeOf(name))) {
         await this.steps.cancel({ name, expiresAt: Date.now() + tombstoneMs });
       }
     }

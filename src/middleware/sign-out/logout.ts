@@ -35,7 +35,7 @@ export async function signOutHere(request: RequestState): Promise<void> {
   const { sessions, attempts } = runtime;
   // Now, because the application's hook may read it from the session.
   request.language = languageOf(request);
-  await sessions.signOut(req, { tombstoneMs: OWED_MS });
+  await sessions.signOut(req, { signedIn: sessionHandle.signIn !== undefined, tombstoneMs: OWED_MS });
   const signIns = attempts.all(req).filter(({ kind }) => kind === 'sign-in');
   await Promise.all(signIns.map((attempt) => sessions.steps.cancel(stepOfAttempt(attempt))));
   await cancelPending(request);

@@ -1,0 +1,129 @@
+import { expect, it } from 'vitest';
+import { requireSignIn } from '../../src/index.js';
+import { PASSWORD, startAccountHost } from '../support/accounts.js';
+import { startHost } from '../support/apps.js';
+import { heading, press, useChromium } from '../support/chromium.js';
+import { describeWith } from '../support/programs.js';
+import { hostSession } from '../support/session-kinds.js';
+import { gate, PEOPLE } from '../support/simulator.js';
+
+const PERSON = 'button[value=national]';
+
+describeWith('chromium', 'in Chromium', () => {
+  const newPage = useChromium();
+  const routes = (app) =>
+    app
+      .get('/shop', (req, res) => res.send(`<h1>${(req.session.basket = 'dates')}</h1>`))
+      .get('/checkout', requireSignIn(), (req, res) =>
+        res.send(`<h1>${req.uaePass.accountId}: ${req.session.basket}</h1>`),
+      );
+
+  async function reachLinkForm(options, password) {
+    const rows = [{ id: 1, username: 'sam' }];
+    const host = await startAccountHost({
+      ways: ['verify'],
+      rows,
+      routes,
+      keepSession: ['basket'],
+      ...options,
+    });
+    const page = await newPage();
+    for (const path of ['/shop', '/checkout']) await page.goto(host.url + path);
+    await press(page, PERSON);
+    await page.fill('#username', 'sam');
+    await page.fill('#password', password);
+    return { host, page };
+  }
+
+  it.each([
+    ['the built-in session', () => {}],
+    ["the application's session", (app) => app.use(hostSession())],
+  ])('ends a double click signed in, where the person was going, in %s', async (_title, mountSession) => {
+    const slow = gate();
+    const statuses = [];
+    function before(app) {
+      // The first click is held until the browser has given it up for the second.
+      app.post('/auth/account/link', (_req, _res, next) =>
+        next(void (statuses.push('sent') === 2 && slow.release())),
+      );
+      mountSession(app);
+    }
+    const onSignIn = () => new Promise((done) => slow.handler(null, null, done));
+    const { host, page } = await reachLinkForm({ before, onSignIn }, PASSWORD);
+    const { x, y } = await page.locator('#submit').boundingBox();
+    const input = await page.context().newCDPSession(page);
+    async function click() {
+      for (const type of ['mousePressed', 'mouseReleased']) {
+        await input.send('Input.dispatchMouseEvent', {
+          type,
+          x: x + 10,
+          y: y + 10,
+          button: 'left',
+          clickCount: 1,
+        });
+      }
+    }
+    await click();
+    await slow.reached;
+    await click();
+    await page.waitForURL('**/checkout');
+    expect({
+      posts: statuses.length,
+      heading: await heading(page),
+      links: host.calls.filter((name) => name === 'link').length,
+    }).toEqual({
+      posts: 2,
+      heading: '1: dates',
+      links: 1,
+    });
+  });
+
+  it('shows the form again on Back after two wrong passwords, and posts nothing', async () => {
+    const { host, page } = await reachLinkForm({}, 'wrong');
+    await press(page, '#submit');
+    await page.fill('#password', 'wrong again');
+    await press(page, '#submit');
+    await page.goBack();
+    await page.reload();
+    expect({
+      heading: await heading(page),
+      guesses: host.calls.filter((name) => name === 'verify').length,
+    }).toEqual({
+      heading: 'Link your account',
+      guesses: 2,
+    });
+  });
+
+  it('signs in and out through a service worker that fetches each navigation with a signal', async () => {
+    const worker = `addEventListener('activate', (event) => event.waitUntil(clients.claim()));
+      addEventListener('fetch', (event) => event.respondWith(fetch(event.request, { signal: new AbortController().signal })));`;
+    const modes = new Set();
+    const host = await startHost({
+      before: (app) =>
+        app.use(['/page', '/auth'], (req, _res, next) => next(void modes.add(req.get('sec-fetch-mode')))),
+      routes: (app) =>
+        app
+          .get('/worker.js', (_req, res) => res.type('js').send(worker))
+          .get('/', (_req, res) =>
+            res.send(`<h1>Home</h1><script>navigator.serviceWorker.register('/worker.js')</script>`),
+          )
+          .get('/page', requireSignIn(), (req, res) =>
+            res.send(
+              `<h1>${req.uaePass.user.uuid}</h1><form method="post" action="/auth/logout"><button>Out</button></form>`,
+            ),
+          ),
+    });
+    const page = await newPage();
+    await page.goto(host.url);
+    await page.waitForFunction('navigator.serviceWorker.controller');
+    await page.goto(`${host.url}/page`);
+    await press(page, PERSON);
+    expect(await heading(page)).toBe(PEOPLE.national.uuid);
+    await page.click('button');
+    await page.waitForURL(`${host.url}/`);
+    expect({ modes: [...modes], signOuts: host.simulator.sent('/logout').length }).toEqual({
+      modes: ['same-origin'],
+      signOuts: 1,
+    });
+  });
+});

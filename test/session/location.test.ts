@@ -1,0 +1,153 @@
+// Where a sign-in lives follows from the request. `start()` twice is two processes, of which the second has served nothing.
+import session from 'express-session';
+import { expect, it } from 'vitest';
+import { requireSignIn } from '../../src/index.js';
+import { accountOf, accountTable, startAccountHost } from '../support/accounts.js';
+import { startHost } from '../support/apps.js';
+import { describeWith } from '../support/programs.js';
+import { hostSession } from '../support/session-kinds.js';
+import { PEOPLE } from '../support/simulator.js';
+import { testRedis } from '../support/test-redis.js';
+
+const { national, resident } = PEOPLE;
+const baseUrl = 'http://127.0.0.1:3000';
+const routes = (app) =>
+  app
+    .post(['/portal/prove', '/api/prove'], (req) => req.uaePass.linkAccount(1))
+    .get('/admin', requireSignIn(), (_req, res) => res.end())
+    .get('/notes', (req, res) => res.json(Object.assign(req.session, req.query).basket ?? null));
+const allBut = (prefix, middleware) => (app) =>
+  app.use((req, res, next) => (req.path.startsWith(prefix) ? next() : middleware(req, res, next)));
+
+describeWith('redis-server', 'in a process that has just started', () => {
+  async function startTwo(before) {
+    const options = {
+      baseUrl,
+      redisUrl: (await testRedis()).url,
+      table: accountTable([{ id: 1 }]),
+      before,
+      routes,
+      keepSession: ['basket'],
+    };
+    const old = await startAccountHost(options);
+    return [old, await startAccountHost({ ...options, simulator: old.simulator })];
+  }
+
+  it("links on a path that alone has the application's session, and harms nobody else", async () => {
+    const [old, fresh] = await startTwo((app) => app.use('/portal', hostSession()));
+    const browser = (await old.signedIn()).at(fresh.url);
+    await browser.get('/notes?basket=dates');
+    await browser.post('/portal/prove');
+    expect({
+      accounts: [await accountOf(browser), await accountOf(browser.at(old.url))],
+      basket: (await browser.get('/notes')).body,
+      stranger: await fresh.visitor().who(),
+      signOut: (await browser.post('/auth/logout')).status,
+    }).toEqual({ accounts: [1, 1], basket: 'dates', stranger: 401, signOut: 303 });
+  });
+
+  it('creates an account after it has served the one path that has a session', async () => {
+    const [old, fresh] = await startTwo((app) => app.use('/admin', hostSession()));
+    const browser = (await old.signedIn()).at(fresh.url);
+    await browser.get('/admin');
+    await browser.post('/auth/account/create');
+    expect(await browser.who()).toBe(national.uuid);
+  });
+});
+
+it("refuses a sign-out at a new process while the application's store is down", async () => {
+  const store = new session.MemoryStore();
+  const options = { baseUrl, before: (app) => app.use(hostSession({ store })) };
+  const old = await startHost(options);
+  const fresh = await startHost({ ...options, simulator: old.simulator });
+  const [browser, released] = [await old.signedIn(), await old.signedIn('resident')];
+  // A released sign-in has no such cookie until its next request.
+  released.cookies.delete('uaepass.location');
+  await released.who();
+  store.emit('disconnect');
+  const statuses = [browser, released, fresh.visitor()].map(
+    async (one) => (await one.at(fresh.url).post('/auth/logout')).status,
+  );
+  expect(await Promise.all(statuses)).toEqual([500, 500, 303]);
+});
+
+it('gives a stranger one answer on a path with no session, before and after anyone signs in', async () => {
+  const host = await startHost({ before: allBut('/api', hostSession()) });
+  const before = await host.visitor().who();
+  const browser = await host.signedIn();
+  const forger = host.visitor();
+  forger.cookies.set('uaepass.location', 'v1.made-up');
+  expect({
+    before,
+    after: await host.visitor().who(),
+    forger: await forger.who(),
+    signedIn: await browser.who(),
+  }).toEqual({
+    before: 401,
+    after: 401,
+    forger: 401,
+    signedIn: 500,
+  });
+});
+
+it('links nothing on a path that lacks the session which the callback had', async () => {
+  const host = await startAccountHost({ rows: [{ id: 1 }], before: allBut('/api', hostSession()), routes });
+  const browser = await host.signedIn();
+  await browser.post('/api/prove');
+  expect({ code: host.lastCode(), links: host.links() }).toEqual({ code: 'session_unusable', links: [] });
+  await browser.post('/portal/prove');
+  expect({ account: await accountOf(browser), cookies: browser.names('sid') }).toEqual({
+    account: 1,
+    cookies: ['connect.sid'],
+  });
+});
+
+it('does not blame a strict cookie on /admin, which the callback never needs', async () => {
+  const before = (app) => app.use('/admin', hostSession({ cookie: { sameSite: 'strict' } }));
+  expect((await (await startHost({ before, routes })).visitor().get('/admin')).status).toBe(302);
+});
+
+it.each(['a sign-out', "another person's sign-in"])(
+  'ends both sessions at %s, after a sign-in while the store was down',
+  async (how) => {
+    const store = new session.MemoryStore();
+    const host = await startHost({
+      before: (app) => app.use(hostSession({ store })),
+      routes,
+      keepSession: ['basket'],
+    });
+    store.emit('disconnect');
+    const browser = await host.signedIn();
+    store.emit('connect');
+    await browser.get('/notes?basket=private');
+    const kept = browser.copy();
+    const before = await kept.who();
+    await (how === 'a sign-out' ? browser.post('/auth/logout') : host.simulator.signIn(browser, 'resident'));
+    expect({
+      before,
+      kept: await kept.who(),
+      now: await browser.who(),
+      basket: (await browser.get('/notes')).body,
+    }).toEqual({
+      before: national.uuid,
+      kept: 401,
+      now: how === 'a sign-out' ? 401 : resident.uuid,
+      basket: null,
+    });
+  },
+);
+
+it.each([
+  [{ secure: 'true' }, 'Secure'],
+  [{ domain: 'other.example' }, 'domain'],
+  [{ domain: 'ample.test' }, 'domain'],
+  [{ domain: '.Example.test' }, undefined],
+  [{ secure: 'auto' }, undefined],
+])("names what is wrong with the application's cookie %j", async (cookie, reason) => {
+  const host = await startHost({
+    baseUrl: 'http://app.example.test',
+    before: (app) => app.use(hostSession({ cookie })),
+  });
+  await host.visitor().get('/auth/login');
+  expect(host.events.at(-1)?.message).toEqual(reason && expect.stringContaining(reason));
+});
