@@ -10,7 +10,7 @@ export interface SignIn {
   readonly claims: Claims;
   readonly accessToken: string;
   readonly tokenExpiresAt: number;
-  /** The host's account, if it has `accounts`. */
+  /** The application's account, if it has `accounts`. */
   readonly accountId?: AccountId;
   /** What `onSignIn` returned. */
   readonly data?: unknown;
@@ -29,7 +29,7 @@ export type Person = Pick<
 /** The cap on a session that follows its token, whatever lifetime the token claims. */
 const LONGEST_TOKEN_MS = 12 * 3_600_000;
 
-/** No setting allows a longer session, so a mark that lasts this long outlives any, whichever process made it. */
+/** No setting allows a longer session, so a tombstone that lasts this long outlives any, whichever process made it. */
 export const LONGEST_SESSION_MS = 30 * 24 * 3_600_000;
 
 export interface Limits {

@@ -8,7 +8,7 @@ import { accountIdFrom, type Accounts, type Credentials } from '../setup/account
 
 const MAX_CHOICES = 50;
 
-// The host's hooks, with their answers checked: nonsense admits nobody.
+// The application's hooks, with their answers checked: a bad answer lets nobody in.
 
 export function accountsOf({ runtime }: RequestState): Accounts {
   if (runtime.settings.accounts) return runtime.settings.accounts;

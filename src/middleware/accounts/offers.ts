@@ -15,7 +15,7 @@ export function offersFor(
   return { choose, link: !choose && !!accounts.verify, create: !choose && !!accounts.create };
 }
 
-/** The host's page, or ours. */
+/** The application's page, or ours. */
 export function accountPagePath(request: RequestState): string {
   const { basePath, paths } = request.runtime;
   return localPath(accountsOf(request).page, basePath) ?? `${paths.auth}/account`;

@@ -74,7 +74,7 @@ async function personOf(request: RequestState, options: RequireBearerOptions): P
     );
   }
 
-  // Only what UAE PASS said is cached. The host's verdict may depend on the request, so each gets its own.
+  // Only what UAE PASS said is cached. The application's verdict may depend on the request, so each gets its own.
   const authenticated = { user, claims, accessToken, tokenExpiresAt };
   requireEntryRules(request, authenticated);
   const accountId = await findAccount(request, user);

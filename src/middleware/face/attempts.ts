@@ -14,9 +14,9 @@ interface FaceAction extends Attempt {
   data: unknown;
 }
 
-/** Its `place` is the page that the person came from. */
+/** Its `returnTo` is the page that the person came from. */
 export type FaceAttempt = FaceAction & { kind: 'face'; confirmationPath: string };
-/** A face check that has passed, on its way to the host's route. */
+/** A face check that has passed, on its way to the application's route. */
 export type Confirmed = FaceAction & { kind: 'confirmed'; recordsId: string };
 
 export function isConfirmed(attempt: Attempt | undefined): attempt is Confirmed {

@@ -36,7 +36,7 @@ async function finishFaceCheck(request: RequestState, attempt: FaceAttempt): Pro
   const { signInId, action, data } = attempt;
   runtime.attempts.add<Confirmed>(req, res, {
     kind: 'confirmed',
-    recordsId: runtime.recordsId,
+    recordsId: runtime.storeId,
     ...newAttempt(CONFIRMED_MS),
     state,
     signInId,

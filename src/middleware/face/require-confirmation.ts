@@ -38,11 +38,11 @@ async function takeConfirmation(request: RequestState, action: string): Promise<
   const held = found?.status === 'live' ? found.attempt : undefined;
   const fits = isConfirmed(held) && held.action === action && held.signInId === signIn?.id;
   request.retry = safeReturnTo(req.originalUrl, runtime.basePath, runtime.redirectRules);
-  if (fits && held.recordsId !== runtime.recordsId) {
+  if (fits && held.recordsId !== runtime.storeId) {
     const message = 'Another process holds the confirmation, and may have used it. Set postgres or redisUrl.';
     throw new UaePassError('confirmation_expired', message);
   }
-  // The claim is atomic across requests and processes, and outlives every cookie that could repeat it.
+  // `useOnce` is atomic across requests and processes, and outlives every cookie that could repeat it.
   if (
     !fits ||
     req.method !== 'GET' ||

@@ -10,12 +10,12 @@ import { type Cookies, roomIn } from './cookies.js';
 import { cookieOf, LongReturnTos } from './long-return-to.js';
 
 export const ATTEMPT_MS = 10 * 60_000;
-/** The cookie outlives its attempt, so that someone who comes back late is known, and keeps their place. */
+/** The cookie outlives its attempt, so that someone who comes back late is known, and keeps their `returnTo`. */
 const COOKIE_SECONDS = 3600;
 const MAX_ATTEMPTS = 32;
-/** For one place, or late: a page that keeps asking must not push the other tabs out. */
+/** For one `returnTo`, or late: a page that keeps asking must not push the other tabs out. */
 const MAX_ALIKE = 5;
-/** With a place of this length, 32 attempts still fit in the Cookie header. */
+/** With a `returnTo` of this length, 32 attempts still fit in the Cookie header. */
 const MAX_SHORT_RETURN_TO = 64;
 /** A default nginx takes 8 kB. */
 const MAX_HEADER_BYTES = 7600;
@@ -28,12 +28,12 @@ const NAME = /^try\.[\w-]{1,64}$/;
 export interface Found {
   attempt: Attempt;
   status: 'live' | 'late' | 'used';
-  /** Its long place was overwritten by another tab's. */
+  /** Its long `returnTo` was overwritten by another tab's. */
   returnToLost: boolean;
 }
 
 /**
- * Each trip to UAE PASS lives in a sealed cookie of its own, named after its state. So tabs cannot overwrite
+ * Each attempt lives in a sealed cookie of its own, named after its state. So tabs cannot overwrite
  * each other, a new session id loses nothing, and anonymous traffic stores nothing on the server.
  */
 export class Attempts {
@@ -123,7 +123,7 @@ export class Attempts {
       if (roomIn(res) >= CLEARING_BYTES) this.#cookies.clear(res, name);
   }
 
-  /** The cookies to drop, the largest first, so that an attempt of `bytes` for `place` fits beside the rest. */
+  /** The cookies to drop, the largest first, so that an attempt of `bytes` for `returnTo` fits beside the rest. */
   #surplus(req: IncomingMessage, returnTo: string, bytes: number): [name: string, size: number][] {
     const sizes = this.#sizes(req);
     const others =

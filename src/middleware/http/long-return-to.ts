@@ -3,11 +3,11 @@ import { deflateRawSync, inflateRawSync } from 'node:zlib';
 import { digest } from '../../base/digest.js';
 import type { Cookies } from './cookies.js';
 
-/** What the long places of tabs that start at once may add to the Cookie header between them. */
+/** What the long links of tabs that start at once may add to the Cookie header between them. */
 const ROOM = 2600;
 const REFERENCE = /^(to\.\d+) /;
 
-/** A long place in a cookie of its own. The attempt holds `reference`, which vouches for it. */
+/** A long `returnTo` in a cookie of its own. The attempt holds `reference`, which vouches for it. */
 export interface LongReturnTo {
   name: string;
   value: string;
@@ -17,7 +17,7 @@ export interface LongReturnTo {
 /**
  * Tabs that start at once cannot see each other's cookies, so nothing would stop their long links from adding
  * up to a request that the proxy refuses. Such links take turns at as few names as fit in the room. If two
- * meet under one name, a tab loses its place but never its sign-in.
+ * meet under one name, a tab loses its link but never its sign-in.
  */
 export class LongReturnTos {
   readonly #cookies: Cookies;
@@ -38,7 +38,7 @@ export class LongReturnTos {
     }
   }
 
-  /** The place that an attempt's own stands for. Only what we wrote is ever inflated. */
+  /** The link that an attempt's `returnTo` stands for. Only what we wrote is ever inflated. */
   resolve(req: IncomingMessage, returnTo: string | undefined): string | undefined {
     const name = cookieOf(returnTo);
     if (!name) return returnTo;
@@ -49,7 +49,7 @@ export class LongReturnTos {
   }
 }
 
-/** The cookie that an attempt's place refers to, if it is a reference. */
+/** The cookie that an attempt's `returnTo` refers to, if it is a reference. */
 export function cookieOf(returnTo: string | undefined): string | undefined {
   return REFERENCE.exec(returnTo ?? '')?.[1];
 }

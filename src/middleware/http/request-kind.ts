@@ -41,7 +41,7 @@ function acceptsHtml({ headers }: Headers): boolean {
   return headers.accept?.includes('text/html') ?? false;
 }
 
-/** Read from the URL itself, so that the host's query parser makes no difference. */
+/** Read from the URL itself, so that the application's query parser makes no difference. */
 export function queryOf({ originalUrl }: Request): URLSearchParams {
   const start = originalUrl.indexOf('?');
   return new URLSearchParams(start < 0 ? '' : originalUrl.slice(start));

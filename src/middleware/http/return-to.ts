@@ -1,9 +1,9 @@
-/** With these, a place fits in a cookie or a Location header within the 4 kB that a default nginx takes. */
+/** With these, a `returnTo` fits in a cookie or a Location header within the 4 kB that a default nginx takes. */
 export const MAX_RETURN_TO_LENGTH = 2000;
 const MAX_AS_PARAMETER = 2800;
 const ORIGIN = 'https://site.invalid';
 
-/** What a place must keep out of, and where else it may be. The paths are without the base path. */
+/** What a `returnTo` must keep out of, and where else it may be. The paths are without the base path. */
 export interface RedirectRules {
   authPath: string;
   callbackPath: string;
@@ -30,18 +30,18 @@ export function localPath(value: unknown, basePath: string): string | undefined 
   return isUnder(path, basePath) ? path : basePath + path;
 }
 
-/** A place that is fit to land on: a URL on a trusted origin, or a local path but for our routes, which would loop. */
+/** A `returnTo` that is safe: a URL on a trusted origin, or a local path but for our routes, which would loop. */
 export function safeReturnTo(value: unknown, basePath: string, redirectRules = USUAL): string | undefined {
   const returnTo = resolveReturnTo(value, basePath, redirectRules);
   return returnTo && fits(returnTo) ? returnTo : undefined;
 }
 
-/** The place would be safe, but it is over the size. */
+/** The `returnTo` would be safe, but it is over the size. */
 export function isTooLong(value: unknown, basePath: string, redirectRules: RedirectRules): boolean {
   return !fits(resolveReturnTo(value, basePath, redirectRules) ?? '');
 }
 
-/** `path?returnTo=place`. */
+/** `path?returnTo=…`. */
 export function withReturnTo(path: string, returnTo: string | undefined): string {
   return returnTo ? `${path}${path.includes('?') ? '&' : '?'}returnTo=${asParameter(returnTo)}` : path;
 }

@@ -33,7 +33,7 @@ export function routeNamer(
   );
   return (url) => {
     const match = pattern.exec(url);
-    // Once the callback has a path of its own, the usual one is the host's.
+    // Once the callback has a path of its own, the usual one is the application's.
     return !match || match[1] === 'callback' ? undefined : (match[1] ?? 'callback');
   };
 }

@@ -10,8 +10,8 @@ import type { RequestState } from './request-state.js';
 type Details = Omit<UaePassEvent, 'time'>;
 
 export function referenceOf(request: RequestState): string {
-  const hosts = request.res.getHeader('X-Request-Id');
-  return (request.reference ??= typeof hosts === 'string' ? hosts : randomBytes(6).toString('hex'));
+  const requestId = request.res.getHeader('X-Request-Id');
+  return (request.reference ??= typeof requestId === 'string' ? requestId : randomBytes(6).toString('hex'));
 }
 
 export function emit(request: RequestState, details: Details): void {
@@ -52,7 +52,7 @@ export function emitOutsideRequest({ settings }: Runtime, details: Details): voi
   }
 }
 
-/** A host's path may hold an Emirates ID or a mobile number, in Western or Arabic digits, grouped in any way. */
+/** The application's path may hold an Emirates ID or a mobile number, in Western or Arabic digits, grouped in any way. */
 function maskedPath(path: string): string {
   const readable = path.includes('%') ? unescape(path) : path;
   const masked = readable.replace(/\p{Nd}(?:[^\p{L}\p{Nd}]{0,3}\p{Nd}){7,}/gu, '***');

@@ -7,7 +7,7 @@ import type { RequestState } from './request-state.js';
 const COOKIE = 'lang';
 const YEAR_SECONDS = 365 * 24 * 3600;
 
-/** The host's choice, then `?lang=`, then the last `?lang=`, then Accept-Language, then English. */
+/** The application's choice, then `?lang=`, then the last `?lang=`, then Accept-Language, then English. */
 export function languageOf(request: RequestState): Language {
   const { runtime, req } = request;
   return (

@@ -7,7 +7,7 @@ import { emitError } from './events.js';
 import { callAdvisoryHook } from './hooks.js';
 import type { RequestState } from './request-state.js';
 
-/** Reads the request's session, and sets `visit.signIn` if it has one that today's settings accept. */
+/** Reads the request's session, and sets `request.signIn` if it has one that today's settings accept. */
 export async function loadSignIn(
   request: RequestState,
   { onOurRoute }: { onOurRoute: boolean },

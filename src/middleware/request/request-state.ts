@@ -49,7 +49,7 @@ export class RequestState {
   ) {}
 }
 
-/** The base of `req.uaePass`. It lets our guards reach the visit, which a logged request does not show. */
+/** The base of `req.uaePass`. It lets our guards reach the request state, which a logged request does not show. */
 export class RequestStateHolder {
   readonly #request: RequestState;
 
@@ -57,7 +57,7 @@ export class RequestStateHolder {
     this.#request = request;
   }
 
-  /** The visit behind a request. A guard passes its own `next`, so that `onError` continues from there. */
+  /** The state behind a request. A guard passes its own `next`, so that `onError` continues from there. */
   static of(req: Pick<Request, 'uaePass'>, next?: NextFunction): RequestState {
     const holder: unknown = req.uaePass;
     if (!(holder instanceof RequestStateHolder)) {

@@ -19,7 +19,7 @@ export function loginPath({ paths }: Runtime, returnTo?: string): string {
   return withReturnTo(`${paths.auth}/login`, returnTo);
 }
 
-/** Where a signed-out person is sent: the host's own page if it has one, unless that is the page being guarded. */
+/** Where a signed-out person is sent: the application's own page if it has one, unless that is the page being guarded. */
 export function signInPath({ runtime, req }: RequestState, returnTo?: string): string {
   const { signInPage, basePath } = runtime;
   const here = signInPage && localPath(pathOf(req), basePath) === signInPage.replace(/\?.*/, '');

@@ -43,7 +43,7 @@ const shape = z.strictObject(
   'must be an object with a find function',
 );
 
-/** The host's object is kept as it is, since its methods may use `this`. */
+/** The application's object is kept as it is, since its methods may use `this`. */
 export const accountsSchema = z.custom<Accounts>().superRefine((accounts, context) => {
   // An instance of a class has fields of its own; in a plain object, an unknown key is a misspelt hook.
   const plain = Object.getPrototypeOf(Object(accounts)) === Object.prototype;
@@ -58,7 +58,7 @@ export const accountsSchema = z.custom<Accounts>().superRefine((accounts, contex
   }
 });
 
-/** An id as a hook gave it. Anything else is a fault of the host's, and lets nobody in. */
+/** An id as a hook gave it. Anything else is the application's fault, and lets nobody in. */
 export function accountIdFrom(value: unknown, source: string): AccountId {
   if ((typeof value === 'string' && value !== '') || Number.isSafeInteger(value)) return value as AccountId;
   const given = value === null ? 'null' : typeof value;

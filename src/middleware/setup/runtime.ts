@@ -22,7 +22,7 @@ export interface Runtime {
   settings: Settings;
   hasSharedStore: boolean;
   /** Names the store that this instance can see. Every instance on a shared store has the same. */
-  recordsId: string;
+  storeId: string;
   origin: string;
   /** Empty, or with a slash at the start and none at the end. */
   basePath: string;
@@ -81,7 +81,7 @@ export function createRuntime(settings: Settings): Runtime {
   return {
     settings,
     hasSharedStore: hasSharedStore(settings),
-    recordsId: hasSharedStore(settings) ? 'redis' : randomUUID(),
+    storeId: hasSharedStore(settings) ? 'redis' : randomUUID(),
     origin,
     basePath,
     redirectRules,

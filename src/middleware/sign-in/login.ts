@@ -8,6 +8,9 @@ import { takeOwedSignOut } from '../flow/owed-sign-out.js';
 import { warnOnce } from '../request/events.js';
 import { requireWorkingCookies } from '../flow/cookie-checks.js';
 
+/** The stored `kind` of an attempt that only keeps a `returnTo`, while an owed sign-out is made. */
+const SAVED_RETURN_TO = 'place';
+
 /** GET /auth/login */
 export async function login(request: RequestState): Promise<void> {
   const { runtime, req, res } = request;
@@ -37,7 +40,8 @@ export async function login(request: RequestState): Promise<void> {
 
   if (await takeOwedSignOut(request)) {
     // UAE PASS sends the browser on to afterSignOut, so `returnTo` waits for the next press of the button.
-    if (returnTo) runtime.attempts.add(req, res, { kind: 'place', ...newAttempt(ATTEMPT_MS), returnTo });
+    if (returnTo)
+      runtime.attempts.add(req, res, { kind: SAVED_RETURN_TO, ...newAttempt(ATTEMPT_MS), returnTo });
     return redirect(res, runtime.logoutUrl);
   }
 
@@ -52,5 +56,5 @@ export async function login(request: RequestState): Promise<void> {
 
 function savedReturnTo({ runtime, req }: RequestState): string | undefined {
   const newest = req.headers.cookie ? runtime.attempts.newest(req) : undefined;
-  return newest?.kind === 'place' ? newest.returnTo : undefined;
+  return newest?.kind === SAVED_RETURN_TO ? newest.returnTo : undefined;
 }
