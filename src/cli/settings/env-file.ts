@@ -1,6 +1,6 @@
 import type { SettingProblem } from '../../base/setting-checks.js';
-import { stopOn } from '../failure.js';
-import { readText } from '../text-file.js';
+import { Failure, stopOn } from '../failure.js';
+import { describeText, readText } from '../text-file.js';
 import { isOurs, misspelt } from './near-miss.js';
 import { ENTRY_RULES } from './variables.js';
 
@@ -20,9 +20,11 @@ export interface EnvFileOptions {
 export function readEnvFile(path: string, { needs, warn }: EnvFileOptions = {}): Record<string, string> {
   const found = new Map<string, { value: string; line: number }>();
   const problems: SettingProblem[] = [];
-  const lines = readText(path)
-    .replace(INVISIBLE, '')
-    .split(/\r\n|[\r\n]/);
+  const content = readText(path).replace(INVISIBLE, '').replace(/\r\n?/g, '\n');
+  // The body of a PEM block becomes blank lines, so that the block is one problem and line numbers stay true.
+  const lines = content
+    .replace(/(?<=-----BEGIN [A-Z ]+-----\n)([\w+/=]+\n)+-----END .*/g, (body) => body.replace(/.+/g, ''))
+    .split('\n');
 
   function report(name: string, problem: SettingProblem): void {
     if (!needs || needs(name)) problems.push(problem);
@@ -47,6 +49,8 @@ export function readEnvFile(path: string, { needs, warn }: EnvFileOptions = {}):
       report(name, { setting, message: `disagree on ${name}; keep one of them` });
     else warn?.({ setting, message: `disagree on ${name}; the later one is used.` });
   }
+  const mistake = problems.length > 0 && describeText(content);
+  if (mistake) throw new Failure(`${path} ${mistake}.`);
   stopOn([...problems, ...(needs ? [] : misspelt([...found.keys()]))]);
   return Object.fromEntries([...found].map(([name, { value }]) => [name, value]));
 }
@@ -57,6 +61,9 @@ function parse(
   const [, name = '', equals, rest = ''] =
     /^\s*(?:(?:export|set)\s+|\$env:)?([A-Za-z_][\w.-]*)\s*(=?)(.*)$/.exec(text) ?? [];
   if (!equals) return { name, message: 'must be NAME=value or a # comment' };
+  if (/-----BEGIN [A-Z ]+-----$/.test(rest)) {
+    return { name, message: `starts a value of several lines. Put it in a file, and set ${name}_FILE` };
+  }
   const quoted = /^\s*(["'])(.*?)\1(\s+#.*|\s*)$/.exec(rest)?.[2];
   if (quoted !== undefined) return { name, value: quoted };
   if (!/^\s*["'“”‘’„]/.test(rest)) return { name, value: rest.replace(/\s#.*/, '').trim() };

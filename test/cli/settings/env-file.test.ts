@@ -30,6 +30,12 @@ it.each([
   ['a colon for =', 'A=1\nSECRET: hunter2', /line 2, must be NAME=value/],
   ['an open quote', 'SECRET="hunter2', /line 1, must have a pair of straight quotes/],
   ['curly quotes', 'SECRET=“hunter2”', /line 1, must have a pair of straight quotes/],
+  ['a Markdown fence', '```sh\nSECRET=hunter2\n```', /^\S+ has a Markdown code fence[^\n]*$/],
+  [
+    'a key on several lines',
+    'REDIS_TLS_KEY="-----BEGIN PRIVATE KEY-----\r\nhunter2/+\r\nAA==\r\n-----END PRIVATE KEY-----"\r\nwrong',
+    /:\n.*line 1, starts a value of several lines.*REDIS_TLS_KEY_FILE\n.*line 5, must be[^\n]*$/,
+  ],
   ['a legacy code page', Buffer.from('SECRET=hunter2é', 'latin1'), /Save it again as UTF-8/],
   [
     'UTF-16 appended to UTF-8',
