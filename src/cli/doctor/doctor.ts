@@ -8,6 +8,7 @@ import { EXIT, withCertificateAdvice } from '../failure.js';
 import { describeServiceError, SERVICE_NAMES, type ServiceName } from '../settings/services-config.js';
 import { type Env, optionsFrom, SHARING } from '../settings/variables.js';
 import { checkRegistration, checkSecret } from './check-client.js';
+import { checkGateway } from './check-gateway.js';
 import { checkPostgres } from './check-postgres.js';
 import { checkRedis, checkRedisAt } from './check-redis.js';
 import { checkSigning } from './check-signing.js';
@@ -42,6 +43,7 @@ async function* findings(config: Config, env: Env, runtime: Runtime): AsyncGener
   yield* cautionsFor(config, env).map(warn);
 
   yield* checkClients(runtime, env.UAEPASS_SIGNING_CLIENT_ID?.trim() ? config.signing : undefined);
+  yield* checkGateway(env, config.auth.baseUrl);
   yield* checkPostgres(runtime);
   yield* checkRedis(runtime);
   if (config.auth.postgres && SERVICE_NAMES.some((name) => config.services[name].create)) {

@@ -46,8 +46,5 @@ export const appSettings = z.object({
     .regex(/^(https:\/\/|\/)[\w.~:/?&=%@+-]*$/, 'must be an https:// URL or a path')
     .optional(),
   gatewayEmiratesId: z.boolean('must be true or false').default(false),
-  // The gateway reads these two itself.
-  gatewayUpstream: z.string().optional(),
-  gatewayPaths: z.string().optional(),
   idSystem: text.regex(/^[^|]*$/, 'must have no | in it').default('urn:openspp:vocab:id-type#national_id'),
 });

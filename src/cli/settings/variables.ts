@@ -73,6 +73,7 @@ export const APP = {
   messages: ['MESSAGES_FILE'],
   cspReportUri: ['CSP_REPORT_URI'],
   gatewayEmiratesId: ['GATEWAY_EMIRATES_ID', yesOrNo],
+  // The gateway reads and checks these two itself.
   gatewayUpstream: ['GATEWAY_UPSTREAM'],
   gatewayPaths: ['GATEWAY_PATHS'],
   idSystem: ['OPENSPP_ID_SYSTEM'],
