@@ -3,7 +3,7 @@ import { defineConfig } from 'vitest/config';
 /** What meets the host's Express. `npm run test:express-4` runs it again on the oldest release that we support. */
 const ON_BOTH_MAJORS = [
   'test/{middleware,simulator}/**/*.test.ts',
-  'test/session/{every-kind,application-session,stores}.test.ts',
+  'test/session/{every-kind,application-session,location,stores}.test.ts',
   'test/applications/{express,passport,sockets,paths}.test.ts',
 ];
 

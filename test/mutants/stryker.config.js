@@ -1,20 +1,21 @@
 // npm run test:mutants. Breaks, one change at a time, the code that admits a person or ends a session.
 const PASSES = {
   process: [
-    'src/middleware/trip/{admit,callback,enter,pending,redeem}.ts',
+    'src/middleware/flow/{admit,callback,complete-sign-in,owed-sign-out,pending,redeem,serve-route}.ts',
     'src/middleware/sign-in/{finish,require-sign-in}.ts',
     'src/middleware/sign-out/{logout,everywhere}.ts',
     'src/middleware/face/{finish,require-confirmation}.ts',
     'src/middleware/bearer/*.ts',
-    'src/middleware/accounts/{routes,seek,tie,ways}.ts',
-    'src/middleware/request/{admissions,load-sign-in}.ts',
-    'src/middleware/setup/entry-rules.ts',
+    'src/middleware/accounts/{form,link,match,offers,routes,submission,verify}.ts',
+    'src/middleware/request/{sign-in-in-progress,load-sign-in}.ts',
     'src/middleware/http/origins.ts',
-    'src/session/{seat,sessions,sign-in,memory-records}.ts',
-    'src/session/own/{amend,own-seat,own-sessions}.ts',
-    'src/session/host/host-seat.ts',
+    'src/protocol/entry-rules.ts',
+    'src/session/{session-handle,sessions,sign-in,steps}.ts',
+    'src/session/memory/memory-store.ts',
+    'src/session/built-in/{built-in-handle,built-in-sessions,express-session-store,update-session}.ts',
+    'src/session/application/{application-handle,location-cookie,slot}.ts',
   ],
-  redis: ['src/session/redis/person-list.ts', 'src/session/redis-records.ts'],
+  redis: ['src/session/redis/person-list.ts', 'src/session/redis/redis-store.ts'],
 };
 const pass = process.env.MUTANTS ?? 'process';
 

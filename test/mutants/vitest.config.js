@@ -6,12 +6,19 @@ export default defineConfig({
   test: {
     include: onRedis
       ? ['test/session/stores.test.ts']
-      : ['test/middleware/**/*.test.ts', 'test/session/{every-kind,application-session,stores}.test.ts'],
-    exclude: ['test/middleware/http/{attempts,return-to}.test.ts', 'test/middleware/setup/settings.test.ts'],
+      : [
+          'test/middleware/**/*.test.ts',
+          'test/session/{every-kind,application-session,location,stores,update-session}.test.ts',
+        ],
+    exclude: [
+      'test/middleware/http/{attempts,return-to}.test.ts',
+      'test/middleware/setup/settings.test.ts',
+      'test/middleware/{any-order,browser}.test.ts',
+    ],
     isolate: false,
     testTimeout: 8000,
-    // With no PATH, the suites that need a program are skipped.
-    env: { no_proxy: '*', CI: '', ...(!onRedis && { PATH: '' }) },
+    // The suites that need a program are skipped.
+    env: { no_proxy: '*', CI: '', ONLY_PROGRAMS: onRedis ? 'redis-server' : 'none' },
     silent: true,
   },
 });

@@ -61,7 +61,8 @@ const PACKAGES = {
 
 /** A suite that needs programs. Without them it is skipped, saying how to get them; under CI it fails. */
 export function describeWith(needed, title, body) {
-  const missing = [needed].flat().find((name) => !programs[name]);
+  const only = process.env.ONLY_PROGRAMS?.split(',');
+  const missing = [needed].flat().find((name) => !programs[name] || (only && !only.includes(name)));
   if (!missing) return describe(title, body);
   const elsewhere = missing === 'chromium' ? ', or set CHROMIUM_PATH' : '';
   const advice = `"${title}" needs ${missing}: run "apt-get install ${PACKAGES[missing] ?? missing}"${elsewhere}.`;

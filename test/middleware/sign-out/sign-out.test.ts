@@ -92,7 +92,7 @@ it.each([
   ['provider_unavailable', '/auth/logout-everywhere', [['/auth/logout', 'Sign out']]],
   ['provider_unavailable', '/x/../auth/logout-everywhere/?a', [['/auth/logout', 'Sign out']]],
   ['face_cancelled', '/auth/logout', [['/auth/logout', 'Sign out']]],
-  ['sign_in_required', '/auth/logout', [['/auth/logout', 'Sign out of UAE PASS']]],
+  ['sign_in_required', '/auth/logout', []],
   ['cancelled', '/auth/logouts', []],
 ])('has only buttons that do what they say for %s with retry=%s', async (reason, retry, forms) => {
   const response = await (
