@@ -29,7 +29,7 @@ export class LogOutput {
   /** Whether the last write stopped in the middle of a line. */
   #torn = false;
   #waitingBytes = 0;
-  #retry: NodeJS.Timeout | undefined;
+  #willRetry = false;
   readonly #waiting: Entry[] = [];
   readonly #causes = new Set<string>();
   // Opening these streams makes a pipe non-blocking, so that a full one gives EAGAIN instead of stopping the process.
@@ -77,8 +77,10 @@ export class LogOutput {
   }
 
   #retryLater(): void {
-    this.#retry ??= setTimeout(() => {
-      this.#retry = undefined;
+    if (this.#willRetry) return;
+    this.#willRetry = true;
+    setTimeout(() => {
+      this.#willRetry = false;
       this.#flush();
     }, RETRY_MS).unref();
   }

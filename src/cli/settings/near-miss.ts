@@ -1,6 +1,9 @@
 import type { SettingProblem } from '../../base/setting-checks.js';
 import { ENTRY_RULES, SECRETS, VARIABLES } from './variables.js';
 
+/** Other programs' REDIS_PASSWORD and REDIS_TLS are a word away from these, and mean something else. */
+const RARE = /^REDIS_(TLS|SENTINEL)_/;
+
 const isKnown = (name: string): boolean => VARIABLES.has(name) || SECRETS.includes(name);
 const lettersOf = (name: string): string => name.toUpperCase().replace(/[^A-Z\d]/g, '');
 
@@ -39,7 +42,7 @@ function likelyMeaning(name: string, set: readonly string[]): string | undefined
     unset.find((known) => letters === `UAEPASS${lettersOf(known)}`) ??
     ENTRY_RULES.find((known) => `UAEPASS${letters}` === lettersOf(known)) ??
     unset.find(within(2)) ??
-    unset.find((known) => isOneWordOut(name.toUpperCase().split('_'), known.split('_')))
+    unset.find((known) => !RARE.test(known) && isOneWordOut(name.toUpperCase().split('_'), known.split('_')))
   );
 }
 

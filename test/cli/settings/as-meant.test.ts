@@ -77,6 +77,7 @@ describe('a near miss', () => {
 
   it("is not seen in the usual names of a machine or of someone else's app", () => {
     const names = `PATH HOME HOSTNAME HOSTTYPE POST PWD SESSION_MANAGER HTTP_PROXY HTTPS_PROXY DATABASE_URL CLIENT_ID
+      REDIS_PASSWORD REDIS_TLS POSTGRES_URL GATEWAY_INTERFACE
       REDIS_PORT REDIS_SERVICE_HOST OPENSPP_SERVICE_PORT LOG_FORMAT LOGNAME npm_config_loglevel NODE_ENV`;
     expect(cautions(Object.fromEntries(names.split(/\s+/).map((name) => [name, '1'])))).toEqual([]);
   });
