@@ -67,7 +67,7 @@ describe('serve', () => {
     const { url, printed, output } = await serve();
     const browser = visitor(url);
     expect((await signInByPage(browser, 'national')).headers.location).toBe('/profile');
-    expect((await browser.get('/records')).text).toContain('1900-01-01');
+    expect((await browser.get('/records')).text).toContain('1 January 1900');
     await printed(/sign_in.*\n/);
     expect(JSON.parse(output.stdout.split('\n')[2])).toMatchObject({
       level: 'info',
