@@ -171,7 +171,10 @@ describeWith('redis-server', 'outages', () => {
     const kept = browser.copy();
     await redis.command('CONFIG', 'SET', 'min-replicas-to-write', 1);
     const failed = await browser.post('/auth/logout');
-    expect([failed.status, failed.headers['set-cookie']]).toEqual([503, undefined]);
+    expect({ status: failed.status, cookies: failed.headers['set-cookie'] }).toEqual({
+      status: 503,
+      cookies: [expect.stringMatching(/^uaepass\.owed=1;/)],
+    });
     await redis.command('CONFIG', 'SET', 'min-replicas-to-write', 0);
     await browser.post('/auth/logout');
     expect(await kept.who()).toBe(401);
