@@ -103,6 +103,18 @@ function storeSuite({ options, create }) {
     expect(answers.filter(Boolean)).toHaveLength(1);
   });
 
+  it('gives a time for a name that has been used', async () => {
+    const store = open();
+    await store.useOnce('name', MINUTE);
+    expect(await store.timeOf('name')).toBeGreaterThan(0);
+  });
+
+  it('replaces a record that has the same id', async () => {
+    const store = open();
+    for (const hostData of ['{"x":1}', '{"x":2}']) await store.create('id', { hostData }, MINUTE);
+    expect(await store.read('id')).toMatchObject({ hostData: '{"x":2}' });
+  });
+
   it('lets a name be used again, and forgets a time, once each has expired', async () => {
     const store = open();
     await store.useOnce('once', 20);
