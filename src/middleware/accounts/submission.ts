@@ -40,6 +40,8 @@ export async function submit(
 
   request.pending = undefined;
   runtime.cookies.clear(res, PENDING_COOKIE);
+  // The record holds an access token, so it stays no longer than a second click could need it.
+  const shorten = (): Promise<unknown> => sessions.store.update(step.name, { pending }, 2 * REPEAT_MS);
   try {
     await sessions.steps.saveOutcome(step.name, { form: step.form });
     await processAuthentication(request, submission, async () =>
@@ -48,12 +50,12 @@ export async function submit(
   } catch (error) {
     const refusal = error instanceof UaePassError ? error.code : 'internal_error';
     const outcome = { form: step.form, finishedAt: Date.now(), refusal };
-    await sessions.steps.saveOutcome(step.name, outcome).catch(() => undefined);
+    const tidying = Promise.allSettled([sessions.steps.saveOutcome(step.name, outcome), shorten()]);
+    // A store that has just failed would only keep the person waiting for another time limit.
+    if (refusal !== 'store_unavailable') await tidying;
     throw error;
-  } finally {
-    // The record holds an access token, so it stays no longer than a second click could need it.
-    await sessions.store.update(step.name, { pending }, 2 * REPEAT_MS).catch(() => undefined);
   }
+  await shorten().catch(() => undefined);
 }
 
 /** Whether another request has used the pending person up, or is doing so. */
