@@ -43,26 +43,19 @@ export async function callback(request: RequestState, flows: Flows): Promise<voi
   if (flow) request.retry = flow.retry(runtime, found.attempt);
   if (!flow || found.status !== 'live') return answerWithoutAttempt(request, flows, flow && found);
 
-  // The attempt is used up, whatever comes next.
   const { attempt } = found;
   runtime.attempts.markUsed(attempt);
+  // The cookie then stays: a sign-out needs it to stop the request that did redeem the code.
   if (await wasRedeemedElsewhere(request, attempt)) {
     return answerWithoutAttempt(request, flows, { ...found, status: 'used' });
   }
+  runtime.attempts.remove(req, res, attempt);
   // It counts towards the rate limit, but the person has approved it, so it is never refused.
   runtime.rateLimit.count(addressOf(req));
   if (found.returnToLost)
     emitError(request, new UaePassError('return_to_dropped', 'Other tabs left the link no room.'));
 
-  try {
-    await flow.finish(request, attempt);
-  } catch (error) {
-    // A twin of this request may have redeemed the code in another process. A sign-out needs the cookie to stop it.
-    const mayHaveTwin =
-      runtime.hasSharedStore && error instanceof UaePassError && error.code === 'code_rejected';
-    if (!mayHaveTwin && !res.headersSent) runtime.attempts.remove(req, res, attempt);
-    throw error;
-  }
+  await flow.finish(request, attempt);
 }
 
 /** A callback with no live attempt behind it: Back, a reload, a lost cookie or a forgery. It changes nothing. */

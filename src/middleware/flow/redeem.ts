@@ -12,9 +12,8 @@ export async function redeem(
   client: UaePassClient,
   attempt: Attempt,
 ): Promise<Person> {
-  const { runtime, req, res } = request;
+  const { runtime, req } = request;
   const { accessToken, expiresAt } = await client.exchange(queryOf(req), attempt);
-  const { user, claims } = await client.userInfo(accessToken);
   // Other processes hear that the state is used only now, so that made-up callbacks store nothing.
   if (
     runtime.hasSharedStore &&
@@ -22,7 +21,7 @@ export async function redeem(
   ) {
     throw new UaePassError('attempt_expired', 'Another process has already used the state.');
   }
-  runtime.attempts.remove(req, res, attempt);
+  const { user, claims } = await client.userInfo(accessToken);
   return { user, claims, accessToken, tokenExpiresAt: expiresAt.getTime() };
 }
 

@@ -202,7 +202,7 @@ forEachKind((kind) => {
     await browser.post('/auth/logout');
     slow.release();
     await first;
-    expect({ twin: b.lastCode(), who: await browser.who() }).toEqual({ twin: 'code_rejected', who: 401 });
+    expect({ twin: b.lastCode(), who: await browser.who() }).toEqual({ twin: 'attempt_expired', who: 401 });
   });
 });
 
