@@ -115,8 +115,8 @@ async function download(api: Api, job: SigningJob): Promise<Buffer | undefined> 
   // A 404 alone may come from a proxy, and an application gives up a job that has expired.
   if (reply.status === 410 || (reply.status === 404 && (await statusOf(api, job)) === 'expired')) return;
   if (reply.status !== 200) throw refusal(name, reply);
-  // A firewall's page is an outage, and says nothing about the signature.
-  if (/html|json/i.test(String(reply.headers['content-type'])) && reply.body.indexOf('%PDF-') !== 0) {
+  // A firewall's page or an empty reply is an outage, and says nothing about the signature.
+  if (reply.body.toString('latin1', 0, 5) !== '%PDF-') {
     throw new UaePassError('provider_bad_reply', `The ${name} call was not answered with a PDF.`);
   }
   return reply.body;

@@ -350,6 +350,8 @@ describe('an outage', () => {
     [RESULT, json(302, {}, { location: '/elsewhere' }), 'provider_bad_reply'],
     [CONTENT, json(404, {}), 'provider_bad_reply'],
     [CONTENT, reply(200, 'text/html', 'Request rejected'), 'provider_bad_reply'],
+    [CONTENT, reply(200, 'text/plain', 'Down for maintenance'), 'provider_bad_reply'],
+    [CONTENT, reply(200, 'application/pdf', ''), 'provider_bad_reply'],
     [CONTENT, cutShort, 'provider_unavailable'],
     [SOAP, hangUp, 'provider_unavailable'],
     [
