@@ -287,6 +287,19 @@ describeWith(['openssl', 'pdfsig', 'qpdf'], 'the check', () => {
     expect(verdictOn(signed(options()), sent)).toBe(reason);
   });
 
+  it.each([
+    [100_000, 'signed'],
+    [200_000, 'malformed'],
+  ])('with much room, finds a signature that carries %i more bytes %s', (bytes, verdict) => {
+    const contents = `<${'0'.repeat(500_000)}>`;
+    const cms = edited((_data, info) => {
+      const values = [new OctetString({ valueHex: Buffer.alloc(bytes, 0xff) })];
+      const attributes = [new Attribute({ type: '1.2.3.4', values })];
+      info.unsignedAttrs = new SignedAndUnsignedAttributes({ type: 1, attributes });
+    });
+    expect(verdictOn(signed({ ...withSignature(CONTENTS, contents), contents, cms }), sent)).toBe(verdict);
+  });
+
   it("rejects a certificate whose issuer's signature was changed", () => {
     const der = derOf(signer);
     const other = Buffer.from(der).fill(der.at(-1) ^ 1, der.length - 1);

@@ -60,7 +60,7 @@ export const objectsOf = (signature = SIGNATURE, first = 20) => ({
 });
 
 /**
- * Appends `objects`, and fills in the last CONTENTS and each RANGE. `range` may change the byte range, which is then
+ * Appends `objects`, and fills in the last `contents` and each RANGE. `range` may change the byte range, which is then
  * what is signed. `cms` may change the signature, and `before` the file.
  */
 export function forge(
@@ -70,11 +70,12 @@ export function forge(
     range = (usual) => usual,
     cms = (usual) => usual,
     before = (text) => text,
+    contents = CONTENTS,
     ...signer
   },
 ) {
   const text = before(append(pdf, objects).toString('latin1'));
-  const [start, end] = [text.lastIndexOf(CONTENTS), text.lastIndexOf(CONTENTS) + CONTENTS.length];
+  const [start, end] = [text.lastIndexOf(contents), text.lastIndexOf(contents) + contents.length];
   const [a, b, c, d, ...more] = range([0, start, end, text.length - end]);
   const file = Buffer.from(
     text.replaceAll(RANGE, `[${[a, b, c, d, ...more].join(' ').padEnd(40)}]`),

@@ -1,6 +1,7 @@
 import { X509Certificate } from 'node:crypto';
 import { type AsnType, fromBER, ObjectIdentifier, OctetString, UTCTime } from 'asn1js';
 import { type Certificate, ContentInfo, SignedData, type SignerInfo } from 'pkijs';
+import { MAX_CMS_BYTES } from '../pdf/limits.js';
 import { digestNamedBy, hash, verifySignature } from './algorithms.js';
 import { childrenOf, signerCertificate } from './certificate.js';
 import { Rejection } from './rejection.js';
@@ -49,7 +50,7 @@ export function verifyCms(
 }
 
 function parse(bytes: Buffer): { signer: SignerInfo; certificates: AsnType[] } {
-  const { result, offset } = fromBER(bytes);
+  const { result, offset } = fromBER(bytes.subarray(0, MAX_CMS_BYTES));
   // The room that the signature did not need is not signed, so it may hold nothing but zeros.
   if (offset < 0 || bytes.subarray(offset).some((byte) => byte !== 0)) throw new Rejection('malformed');
   const { contentType, content } = new ContentInfo({ schema: result }) as {
