@@ -174,8 +174,18 @@ it('works under a base path, and is absent unless it is set', async () => {
   expect((await without.get('/sign')).status).toBe(404);
 });
 
-describeWith('redis-server', 'with several processes', () => {
-  it('starts in one, and downloads from another', async () => {
+describeWith('redis-server', 'with Redis', () => {
+  it('sends two clicks to one job, though UAE PASS answers both at the same moment', async () => {
+    const { signedIn } = await signingApp({ auth: { redisUrl: (await testRedis()).url } });
+    for (let round = 0; round < 4; round++) {
+      const browser = await signedIn();
+      const clicks = await Promise.all([browser.post('/sign'), browser.post('/sign')]);
+      const stored = (await browser.post('/sign')).headers.location;
+      expect(clicks.map(({ headers }) => headers.location)).toEqual([stored, stored]);
+    }
+  });
+
+  it('starts in one process, and downloads from another', async () => {
     const auth = { redisUrl: (await testRedis()).url, baseUrl: 'http://127.0.0.1:3000' };
     const { browser, url, simulator } = await started({ auth });
     const second = await signingApp({ simulator, auth });

@@ -18,14 +18,29 @@ export function heldJob(req: Request): HeldJob | undefined {
   return held?.job.emiratesId === signedIn(req).user.emiratesId ? held : undefined;
 }
 
+interface Change {
+  expected: HeldJob | undefined;
+  next: HeldJob | undefined;
+}
+
+/** By session id: the last change that this process has begun, until it ends. */
+const lastChange = new Map<string, Promise<unknown>>();
+
 /**
  * Stores `next` only if the session still holds `expected`: another tab may have acted while UAE PASS was being
  * called. Gives what the session holds afterwards. Rejects if the session has ended or the store is down.
  */
-export async function replaceJob(
-  req: Request,
-  { expected, next }: { expected: HeldJob | undefined; next: HeldJob | undefined },
-): Promise<HeldJob | undefined> {
+export function replaceJob(req: Request, change: Change): Promise<HeldJob | undefined> {
+  // A session is read and written in two steps, so its changes take turns. That holds only within one process.
+  const id = req.sessionID;
+  const turn = Promise.allSettled([lastChange.get(id)]).then(() => readThenWrite(req, change));
+  lastChange.set(id, turn);
+  return turn.finally(() => {
+    if (lastChange.get(id) === turn) lastChange.delete(id);
+  });
+}
+
+async function readThenWrite(req: Request, { expected, next }: Change): Promise<HeldJob | undefined> {
   await callSession(req, 'reload');
   const current = heldJob(req);
   if (current?.job.field !== expected?.job.field) return current;
