@@ -1,7 +1,7 @@
 // Runs the first example in docs/signing.md as it is written, against the built package.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, rmSync, symlinkSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { folderWith } from '../support/cli.js';
@@ -33,7 +33,10 @@ async function startExample() {
   return {
     child,
     url: `http://localhost:${PORT}`,
-    saved: (ending) => readdirSync(join(cwd, 'data')).filter((name) => name.endsWith(ending)),
+    saved: (ending) =>
+      readdirSync(join(cwd, 'data'))
+        .filter((name) => name.endsWith(ending))
+        .map((name) => join(cwd, 'data', name)),
   };
 }
 
@@ -61,6 +64,12 @@ it("the guide's example saves the job, collects, stores the file and discards", 
   const downloads = [...(await Promise.all([browser.get(back), browser.get(back)])), await browser.get(back)];
   for (const { body } of downloads) expect(body.indexOf(contract)).toBe(0);
   expect((await fetch(signingPage)).status).toBe(410);
+
+  // As after a crash just after discard().
+  const [done] = saved('.done');
+  rmSync(done);
+  expect((await browser.get(back)).body.indexOf(contract)).toBe(0);
+  expect(readFileSync(done, 'utf8')).toBe('signed');
 
   expect(
     (await browser.get(await answer(await start(), { person: 'national', fault: 'unsigned' }))).text,
