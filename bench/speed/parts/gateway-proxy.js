@@ -1,5 +1,6 @@
 import { BARE_PROXY, startApp } from '../gateway.js';
 import { asks, compare, start, stopAfterPart } from '../harness.js';
+import { visit } from '../load.js';
 
 const PAGE = Buffer.alloc(1000, 'a');
 
@@ -14,6 +15,7 @@ export default async function measure() {
   const bare = await start('httpxy', { command: [BARE_PROXY], env: app.env });
   // The same requests, cookies and all.
   bare.sessions = gateway.sessions.map((session) => ({ ...session, uuid: 'nobody' }));
+  for (const server of [bare, gateway]) await visit(server, '/page', { count: 10_000 }); // To warm up.
   await compare(
     'A 1 kB page through a proxy: requests for each second of CPU time',
     { httpxy: asks(bare, '/page'), 'The gateway, signed in': asks(gateway, '/page') },

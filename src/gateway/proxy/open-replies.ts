@@ -3,6 +3,8 @@ import type { SignInFacts, UaePass } from '../../index.js';
 import { signInByCookie } from '../optional-sign-in.js';
 
 interface OpenReply {
+  /** Absent once it has ended. */
+  res: Response | undefined;
   uuid: string;
   sessionId: string;
   /** The store did not answer when it was last asked about this session. */
@@ -12,7 +14,7 @@ interface OpenReply {
 /** The replies that are under way, so that none outlasts its session, and none holds up a stop for ever. */
 export class OpenReplies {
   readonly #auth: UaePass;
-  readonly #personal = new Map<Response, OpenReply>();
+  readonly #personal = new Set<OpenReply>();
   readonly #endless = new Set<Response>();
   readonly #timer: NodeJS.Timeout;
   #stopping = false;
@@ -24,8 +26,13 @@ export class OpenReplies {
 
   /** Closes the reply when the session ends. */
   closeWithSession(res: Response, { user, session }: Pick<SignInFacts, 'user' | 'session'>): void {
-    this.#personal.set(res, { uuid: user.uuid, sessionId: session.id });
-    res.on('close', () => this.#personal.delete(res));
+    const open: OpenReply = { res, uuid: user.uuid, sessionId: session.id };
+    this.#personal.add(open);
+    res.on('close', () => {
+      this.#personal.delete(open);
+      // A recheck under way must not close it now. And a Set's discarded tables would keep it in memory for longer.
+      open.res = undefined;
+    });
   }
 
   /** Closes the reply when the gateway begins to stop. Browsers open an event stream again by themselves. */
@@ -38,18 +45,19 @@ export class OpenReplies {
   /** Asks the store about the sessions of one person, or of everyone. This does not count as activity. */
   recheck(uuid?: string): void {
     const answers = new Map<string, Promise<SignInFacts | undefined>>();
-    for (const [res, open] of this.#personal) {
-      if (uuid !== undefined && open.uuid !== uuid) continue;
-      const answer = answers.get(open.sessionId) ?? signInByCookie(this.#auth, res.req, { activity: false });
+    for (const open of this.#personal) {
+      if (!open.res || (uuid !== undefined && open.uuid !== uuid)) continue;
+      const answer =
+        answers.get(open.sessionId) ?? signInByCookie(this.#auth, open.res.req, { activity: false });
       answers.set(open.sessionId, answer);
       answer.then(
         (signIn) => {
           open.unconfirmed = false;
-          if (signIn?.session.id !== open.sessionId) this.#close(res);
+          if (signIn?.session.id !== open.sessionId) open.res?.destroy();
         },
         () => {
           // One failure is forgiven, so that a failover does not cut every download.
-          if (open.unconfirmed) this.#close(res);
+          if (open.unconfirmed) open.res?.destroy();
           open.unconfirmed = true;
         },
       );
@@ -63,10 +71,5 @@ export class OpenReplies {
 
   close(): void {
     clearInterval(this.#timer);
-  }
-
-  /** The reply may have ended while the store was asked, and its connection may now carry another. */
-  #close(res: Response): void {
-    if (this.#personal.has(res)) res.destroy();
   }
 }
