@@ -19,11 +19,12 @@ export function withoutSession(auth: UaePass): RequestHandler {
 }
 
 /** Who is signed in, as a guarded path would find it: `signInOf()` alone gives nobody for another origin's request. */
-export function signInByCookie(
+export async function signInByCookie(
   auth: UaePass,
   { headers }: IncomingMessage,
   options: { activity: boolean },
 ): Promise<SignInFacts | undefined> {
-  const { origin, ...others } = headers;
-  return auth.signInOf({ headers: others } as IncomingMessage, options);
+  // The purpose headers mark a prefetch, which is no activity.
+  const kept = Object.entries(headers).filter(([name]) => name === 'cookie' || name.endsWith('purpose'));
+  return auth.signInOf(new Headers(kept.map(([name, value]) => [name, String(value)])), options);
 }
