@@ -1,10 +1,11 @@
 import { Client, Pool } from 'pg';
 import { expect, it, onTestFinished } from 'vitest';
+import { PASSWORD, startAccountHost } from '../../support/accounts.js';
 import { startApp, startHost } from '../../support/apps.js';
 import { MINUTE, travel } from '../../support/clock.js';
 import { startPgBouncer } from '../../support/postgres.js';
 import { describeWith } from '../../support/programs.js';
-import { PEOPLE } from '../../support/simulator.js';
+import { PEOPLE, testSimulator } from '../../support/simulator.js';
 import {
   eventually,
   setForTest,
@@ -69,6 +70,29 @@ describeWith(['postgres', 'pgbouncer'], 'when PostgreSQL fails', () => {
       expect((await browser.get('/readyz')).status).toBe(200);
     },
   );
+
+  it('keeps a person who is linking an account waiting for two time limits at most, wherever it freezes', async () => {
+    const [pool, simulator] = [SOURCES["the application's pool"](), await testSimulator()];
+    async function linkAndFreeze(_, statements) {
+      let left = Infinity;
+      const connect = () => (left-- > 0 ? pool.connect() : new Promise(() => {}));
+      const app = await startAccountHost({
+        simulator,
+        postgres: { connect, totalCount: 0, on() {}, off() {} },
+        rows: [{ id: 1, username: 'noor' }],
+        callEvents: true,
+      });
+      const browser = await app.signedIn({});
+      left = statements;
+      const { status } = await browser.post('/auth/account/link', { username: 'noor', password: PASSWORD });
+      return { status, timeOuts: app.events.filter(({ failure }) => failure).length };
+    }
+    const results = await Promise.all(Array.from({ length: 20 }, linkAndFreeze));
+    expect({
+      statuses: [...new Set(results.map(({ status }) => status))],
+      tooSlow: results.filter(({ timeOuts }) => timeOuts > 2),
+    }).toEqual({ statuses: [503, 303], tooSlow: [] });
+  });
 
   it('starts while it is absent, lets nobody in, and works once it is there', async () => {
     await postgres.kill();
