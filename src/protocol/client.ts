@@ -37,7 +37,9 @@ const checksSchema = z.object(
  * const { url, ...checks } = await client.authorize({ language: 'ar' });
  */
 export function uaePassClient(options: UaePassClientOptions): UaePassClient {
-  const settings = withProviderDefaults(checked(schema, ownOptions(options), providerProblems({ ...options })));
+  const settings = withProviderDefaults(
+    checked(schema, ownOptions(options), providerProblems({ ...options })),
+  );
   const call = endpointCaller(settings);
   let loading: Promise<OAuthCalls> | undefined;
   const oauth = (): Promise<OAuthCalls> =>
