@@ -24,7 +24,7 @@ const ERRORS = {
   store_full: [503, 'Raise maxSessions (MAX_SESSIONS), or keep sessions in PostgreSQL or Redis.'],
   provider_timeout: [
     503,
-    'Check the route to UAE PASS (HTTPS_PROXY), or raise timeoutMs (UAEPASS_TIMEOUT_MS).',
+    'Check the route to UAE PASS (HTTPS_PROXY), or raise timeoutMs (for sign-in, UAEPASS_TIMEOUT_MS).',
   ],
   provider_unavailable: [503, 'Check the route to UAE PASS: DNS, firewall, HTTPS_PROXY and certificates.'],
   provider_bad_reply: [503, 'Check providerUrl (UAEPASS_URL), and any proxy that answers in its place.'],

@@ -5,8 +5,9 @@ import { digest } from '../base/digest.js';
 import { createSealer, deriveKey } from '../base/seal.js';
 import { UaePassError } from '../protocol/error.js';
 import { ApplicationHandle } from './application/application-handle.js';
-import { covers, isMountedEverywhere } from './application/cookie-problems.js';
+import { covers } from './application/cookie-problems.js';
 import { LocationCookie } from './application/location-cookie.js';
+import { isMountedEverywhere } from './application/mounting.js';
 import { type ApplicationSettings, endSignIn, readSlot, saveActivity } from './application/slot.js';
 import { bothSessions } from './both-sessions.js';
 import { BuiltInHandle } from './built-in/built-in-handle.js';
@@ -73,18 +74,17 @@ export class Sessions {
   ): Promise<SessionHandle> {
     const { slot, locationCookie } = this.#application;
     const session = req.session as Session | undefined;
-    const inApplication = session ? slot in session : locationCookie.isSent(req) && locationCookie.read(req);
+    const inApplication = session
+      ? slot in session || (covers(session, this.#callbackPath) && isMountedEverywhere(req))
+      : locationCookie.isSent(req) && locationCookie.read(req);
     if (inApplication) return this.#openApplication(req, res);
 
     const builtIn = new BuiltInHandle(this.#builtIn, req, res);
     await builtIn.load();
     if (!session) builtIn.provideSession(options.onLateError);
-    else if (builtIn.signIn)
-      return options.onOurRoute ? bothSessions(builtIn, await this.#openApplication(req, res)) : builtIn;
-    else if (options.onOurRoute || (covers(session, this.#callbackPath) && isMountedEverywhere(req))) {
-      return this.#openApplication(req, res);
-    }
-    return builtIn;
+    if (!session || !options.onOurRoute) return builtIn;
+    const application = await this.#openApplication(req, res);
+    return builtIn.signIn ? bothSessions(builtIn, application) : application;
   }
 
   /** For a sign-in that is finished on another route than the callback, which chose its `location`. */

@@ -42,8 +42,8 @@ export class Steps {
     if (next) await this.cancel(next).then(() => this.#store.remove(next.name));
     if (!session) return;
     await this.#endSession(session);
-    // The application may have moved that session to a new id.
-    await this.cancel({ name: stepNameOf(session), expiresAt: 0 });
+    // The application may be moving that session to a new id.
+    await this.cancel({ name: stepNameOf(session), expiresAt: Date.now() + OUTCOME_MS });
   }
 }
 

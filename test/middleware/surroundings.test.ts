@@ -1,10 +1,11 @@
 // What the middleware says and does beside other middleware, frameworks and browsers.
 import { promisify } from 'node:util';
+import session from 'express-session';
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { requireBearer, requireSignIn } from '../../src/index.js';
 import { startHost } from '../support/apps.js';
 import { listen } from '../support/servers.js';
-import { forEachKind } from '../support/session-kinds.js';
+import { forEachKind, hostSession } from '../support/session-kinds.js';
 import { PEOPLE } from '../support/simulator.js';
 import { visitor } from '../support/visitor.js';
 
@@ -88,6 +89,16 @@ it('says to change the order when cookie-session or csurf comes first', async ()
   });
 });
 
+it("warns once that endings are not shared, when the application's store outlives the process", async () => {
+  const warn = vi.spyOn(process, 'emitWarning').mockImplementation(() => {});
+  onTestFinished(() => warn.mockRestore());
+  for (const store of [new session.MemoryStore(), new (class Shared extends session.MemoryStore {})()]) {
+    const host = await startHost({ before: (app) => app.use(hostSession({ store })) });
+    for (const person of ['national', 'resident']) await host.signedIn(person);
+  }
+  expect(warn.mock.calls.map(([, { code }]) => code)).toEqual(['UAEPASS_ENDINGS_NOT_SHARED']);
+});
+
 forEachKind((kind) => {
   it('saves and reloads an empty session, as express-session does', async () => {
     async function cycle(req, res) {
@@ -122,12 +133,13 @@ forEachKind((kind) => {
     },
   );
 
-  it.each(['refuses', 'throws', 'refuses a bearer token'])(
+  it.each(['refuses', 'throws', 'refuses a bearer token', 'answers and refuses'])(
     'leaves nothing that onSignIn wrote, when it %s',
     async (how) => {
       async function onSignIn(user, { req }) {
         Object.assign(req.session, { userId: user.uuid, note: 'theirs' });
         await promisify(req.session.save.bind(req.session))();
+        if (how === 'answers and refuses') req.res.redirect('/denied');
         if (how === 'throws') throw new Error('down');
         return false;
       }
@@ -143,6 +155,7 @@ forEachKind((kind) => {
       if (how.includes('bearer'))
         await browser.get('/api', { authorization: `Bearer ${host.simulator.issueToken()}` });
       else await host.simulator.signIn(browser);
+      await vi.waitFor(() => expect(host.events).not.toEqual([]));
       expect({ uuid: host.events.at(-1).uuid, session: (await browser.get('/notes')).body }).toEqual({
         uuid: PEOPLE.national.uuid,
         session: { note: 'mine' },

@@ -112,7 +112,7 @@ it.each(['a sign-out', "another person's sign-in"])(
   async (how) => {
     const store = new session.MemoryStore();
     const host = await startHost({
-      before: (app) => app.use(hostSession({ store })),
+      before: allBut('/none', hostSession({ store })), // Wrapped, so that we cannot see how it is mounted.
       routes,
       keepSession: ['basket'],
     });
@@ -150,4 +150,48 @@ it.each([
   });
   await host.visitor().get('/auth/login');
   expect(host.events.at(-1)?.message).toEqual(reason && expect.stringContaining(reason));
+});
+
+it("lets no sign-in outlive an outage of the application's store, and reports no sign-out of its password login", async () => {
+  const store = new session.MemoryStore();
+  const host = await startHost({ before: (app) => app.use(hostSession({ store })), routes });
+  const browser = host.visitor();
+  await browser.get('/notes?basket=password-login');
+  store.emit('disconnect');
+  const { status } = await browser.copy().post('/auth/logout');
+  await host.simulator.signIn(browser);
+  store.emit('connect');
+  expect({ status, who: await browser.who() }).toEqual({ status: 500, who: 401 });
+});
+
+it('ignores the cookie of an express-session that is mounted after uaePass()', async () => {
+  const host = await startHost({ routes: (app) => app.use(hostSession()) });
+  const browser = host.visitor();
+  browser.cookies.set('connect.sid', `s%3A${'a'.repeat(32)}.signature`);
+  expect((await browser.post('/auth/logout')).status).toBe(303);
+});
+
+it('lets a browser in again after one sign-out, once the application has dropped its session', async () => {
+  const before = await startHost({ baseUrl, before: (app) => app.use(hostSession()) });
+  const after = await startHost({ baseUrl, simulator: before.simulator });
+  const browser = (await before.signedIn()).at(after.url);
+  await browser.post('/auth/logout');
+  await after.simulator.signIn(browser);
+  expect(await browser.who()).toBe(national.uuid);
+});
+
+it("loses no basket when one write to the application's store fails", async () => {
+  const store = new session.MemoryStore();
+  const host = await startHost({
+    before: (app) => app.use(hostSession({ store })),
+    routes,
+    keepSession: ['basket'],
+  });
+  const browser = host.visitor();
+  await browser.get('/notes?basket=dates');
+  store.set = (_id, _data, done) => done(new Error('disk full'));
+  const { status } = await host.simulator.signIn(browser);
+  delete store.set;
+  await host.simulator.signIn(browser);
+  expect({ status, basket: (await browser.get('/notes')).body }).toEqual({ status: 503, basket: 'dates' });
 });

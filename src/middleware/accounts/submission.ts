@@ -3,7 +3,7 @@ import { pollUntil } from '../../base/deadline.js';
 import { UaePassError } from '../../protocol/error.js';
 import type { Outcome, PendingLink } from '../../session/store.js';
 import { completeSignIn, processAuthentication, requireNotSignedOut } from '../flow/complete-sign-in.js';
-import { PENDING_COOKIE, PENDING_MS, pendingNameOf, REPEAT_MS, stepOf } from '../flow/pending.js';
+import { expirePendingCookie, PENDING_MS, pendingNameOf, REPEAT_MS, stepOf } from '../flow/pending.js';
 import { pathOf } from '../http/request-kind.js';
 import { redirect } from '../http/reply.js';
 import type { RequestState } from '../request/request-state.js';
@@ -32,14 +32,13 @@ export async function submit(
   submission: Submission,
   chosen?: ChosenAccount,
 ): Promise<void> {
-  const { runtime, res } = request;
-  const { sessions } = runtime;
+  const { sessions } = request.runtime;
   const { pending, step } = submission;
   request.sessionHandle = await sessions.openAt(pending.location, request);
   if (!(await sessions.store.useOnce(step.name, PENDING_MS))) return answerRepeat(request, submission);
 
   request.pending = undefined;
-  runtime.cookies.clear(res, PENDING_COOKIE);
+  expirePendingCookie(request);
   // The record holds an access token, so it stays no longer than a second click could need it.
   const shorten = (): Promise<unknown> => sessions.store.update(step.name, { pending }, 2 * REPEAT_MS);
   try {
@@ -85,6 +84,6 @@ export async function answerRepeat(request: RequestState, submission: Submission
   const sessionHandle = await runtime.sessions.openAt(pending.location, request);
   if (outcome.session?.location !== sessionHandle.location || !(await sessionHandle.resume(outcome.session)))
     throw expired;
-  runtime.cookies.clear(res, PENDING_COOKIE);
+  expirePendingCookie(request);
   redirect(res, returnTo ?? runtime.afterSignIn);
 }

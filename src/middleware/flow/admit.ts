@@ -1,13 +1,14 @@
+import { finished } from 'node:stream/promises';
 import { refusalFor } from '../../protocol/entry-rules.js';
 import { UaePassError } from '../../protocol/error.js';
 import type { User } from '../../protocol/user.js';
-import { snapshotSession } from '../../session/session-handle.js';
+import { type Session, snapshotSession } from '../../session/session-handle.js';
 import { type AccountId, freeze, type Person } from '../../session/sign-in.js';
 import { awaitHook } from '../request/hooks.js';
 import type { RequestState } from '../request/request-state.js';
 import { accountIdFrom } from '../setup/accounts.js';
 
-// A person is let in, by session or by bearer token, through the first three of these in this order.
+// A person is let in, by session or by bearer token, in this order: the entry rules, their account, `onSignIn`.
 
 export function requireEntryRules({ runtime }: RequestState, person: Person): void {
   const refusal = refusalFor(freeze(person), runtime.settings);
@@ -40,10 +41,14 @@ export async function runOnSignIn(
     });
     // Through JSON, so that it comes back the same from every store.
     return returned === undefined ? undefined : (JSON.parse(JSON.stringify(returned)) as unknown);
-  }).finally(() => requireUnanswered(request));
+  }).catch((error: unknown) => {
+    requireUnanswered(request);
+    throw error;
+  });
   // null too: it is what a database look-up gives for someone unknown.
   if (data === false || data === null)
     throw new UaePassError('not_registered', 'onSignIn refused the person.');
+  requireUnanswered(request);
   return freeze({ ...person, data });
 }
 
@@ -58,8 +63,17 @@ export async function undoSessionWritesOnRefusal<T>(
     return await decide();
   } catch (refusal) {
     restore?.();
+    const refusedAfterAnswering =
+      request.res.headersSent && (refusal as UaePassError).code === 'not_registered';
+    if (refusedAfterAnswering) await saveAgain(request);
     throw refusal;
   }
+}
+
+/** The hook's own reply saves the session with what the hook wrote. This saves it again, after that. */
+async function saveAgain({ runtime, req, res }: RequestState): Promise<void> {
+  await finished(res, { signal: AbortSignal.timeout(runtime.settings.hookTimeoutMs) }).catch(() => undefined);
+  (req.session as Partial<Session> | undefined)?.save?.(() => undefined);
 }
 
 function requireUnanswered({ res }: RequestState): void {

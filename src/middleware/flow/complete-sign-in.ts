@@ -53,7 +53,7 @@ export async function completeSignIn(
   );
 
   emit(request, { type: 'sign_in', method: 'session', accountLevel: person.user.level, accountId });
-  // If there was a session, the browser is seen to keep them.
+  // Count towards the redirect-loop check, unless this browser has just shown that it keeps a session.
   if (request.hadSignIn) forgetLandings(request);
   else countLanding(request);
   redirect(res, returnTo ?? runtime.afterSignIn);

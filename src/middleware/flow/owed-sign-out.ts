@@ -1,3 +1,4 @@
+import { UaePassError } from '../../protocol/error.js';
 import { stepNameOf } from '../../session/steps.js';
 import type { RequestState } from '../request/request-state.js';
 import { LOCATION_COOKIE, SESSION_COOKIE } from '../setup/runtime.js';
@@ -11,6 +12,12 @@ export const OWED_MS = 24 * 3_600_000;
 
 export function oweSignOut({ runtime, res }: RequestState): void {
   runtime.cookies.set(res, COOKIE, '1', OWED_MS / 1000);
+}
+
+/** The login route clears the cookie. So a callback that has it began before the sign-out, or raced with it. */
+export function requireNoOwedSignOut({ runtime, req }: RequestState): void {
+  if (runtime.cookies.get(req, COOKIE) !== '1') return;
+  throw new UaePassError('sign_in_required', 'This browser has signed out since the sign-in began.');
 }
 
 /** Whether a sign-in must first sign out at UAE PASS. If so, the reply forgets the debt, so it must lead there. */

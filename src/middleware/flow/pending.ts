@@ -4,7 +4,7 @@ import { refusalFor } from '../../protocol/entry-rules.js';
 import { endedSince } from '../../session/session-handle.js';
 import { freeze } from '../../session/sign-in.js';
 import type { AccountChoice, Outcome, PendingLink, Step } from '../../session/store.js';
-import { pathOf } from '../http/request-kind.js';
+import { isNavigation, pathOf } from '../http/request-kind.js';
 import type { RequestState } from '../request/request-state.js';
 import type { Authentication } from '../request/sign-in-in-progress.js';
 import { finishStep } from './complete-sign-in.js';
@@ -39,21 +39,22 @@ export async function savePending(
 export async function loadPending(request: RequestState): Promise<void> {
   const { sessions, settings } = request.runtime;
   const name = pendingNameOf(request);
-  const pending = name && !request.signIn && (await sessions.store.read(name))?.pending;
+  const mayBePending = !request.signIn || request.req.method === 'POST';
+  const pending = name && mayBePending && (await sessions.store.read(name))?.pending;
   if (!pending || pending.since + PENDING_MS <= Date.now() || refusalFor(pending.person, settings)) return;
   const { uuid } = pending.person.user;
   const [ended, outcome] = await Promise.all([
     endedSince(sessions.store, uuid, pending.since),
     sessions.steps.outcomeOf(name),
   ]);
-  if (ended || (outcome && !isStillShown(request, outcome))) return;
+  if (ended || !isShown(request, outcome)) return;
   request.pending = pending;
   request.uuid = uuid;
 }
 
 /** Once used up, a pending person is seen only by a second click, so that the application's own route takes it. */
-function isStillShown({ req }: RequestState, { finishedAt, form }: Outcome): boolean {
-  if (finishedAt === undefined) return true;
+function isShown({ req, signIn }: RequestState, { finishedAt, form }: Outcome = {}): boolean {
+  if (finishedAt === undefined) return !signIn;
   return req.method === 'POST' && pathOf(req) === form?.path && Date.now() - finishedAt <= REPEAT_MS;
 }
 
@@ -68,6 +69,13 @@ export async function cancelPending(request: RequestState): Promise<void> {
   await sessions.store.remove(name);
   cookies.clear(request.res, PENDING_COOKIE);
   request.pending = undefined;
+}
+
+/** A second click may come after the first one's reply, while the next page loads. So a browser keeps it for that long. */
+export function expirePendingCookie({ runtime: { cookies }, req, res }: RequestState): void {
+  if (isNavigation(req))
+    cookies.set(res, PENDING_COOKIE, cookies.get(req, PENDING_COOKIE) ?? '', REPEAT_MS / 1000);
+  else cookies.clear(res, PENDING_COOKIE);
 }
 
 export function pendingNameOf({ runtime, req }: RequestState): string | undefined {

@@ -43,7 +43,7 @@ export interface Runtime {
   sessions: Sessions;
   serviceName: Record<Language, string>;
   messages: Record<Language, Messages>;
-  /** See `stateOf`. */
+  /** See `featureState`. */
   features: Map<unknown, unknown>;
   /** See `warnOnce`. */
   warned: Set<string>;

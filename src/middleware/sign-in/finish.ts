@@ -1,6 +1,7 @@
 import { findAccount, requireEntryRules } from '../flow/admit.js';
 import type { Flow } from '../flow/callback.js';
 import { completeSignIn, processAuthentication, requireNotSignedOut } from '../flow/complete-sign-in.js';
+import { requireNoOwedSignOut } from '../flow/owed-sign-out.js';
 import { cancelPending } from '../flow/pending.js';
 import { redeem } from '../flow/redeem.js';
 import { stepOfAttempt } from '../http/attempts.js';
@@ -17,6 +18,7 @@ export function signInFlow(
 
     async finish(request, attempt) {
       const { client, settings } = request.runtime;
+      requireNoOwedSignOut(request);
       const person = await redeem(request, client, attempt);
       const authentication = {
         person,

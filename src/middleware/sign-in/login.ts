@@ -19,14 +19,7 @@ export async function login(request: RequestState): Promise<void> {
   request.retry = loginPath(runtime, returnTo);
   runtime.rateLimit.admit(req, res);
   requireWorkingCookies(request);
-  if ('csrfToken' in req) {
-    const advice = 'Change the order: mount uaePass() first. Its routes check where each post came from.';
-    warnOnce(
-      runtime,
-      'UAEPASS_CSRF_FIRST',
-      `A CSRF middleware such as csurf runs before uaePass(), so it will refuse our sign-out form with 403. ${advice}`,
-    );
-  }
+  warnOfSetUp(request);
 
   // A cookie set on another host name would not reach the callback. Move once only: a proxy may rewrite Host.
   if (
@@ -57,4 +50,19 @@ export async function login(request: RequestState): Promise<void> {
 function savedReturnTo({ runtime, req }: RequestState): string | undefined {
   const newest = req.headers.cookie ? runtime.attempts.newest(req) : undefined;
   return newest?.kind === SAVED_RETURN_TO ? newest.returnTo : undefined;
+}
+
+/** These set-ups sign people in, but fail them later. Only a request shows them. */
+function warnOfSetUp({ runtime, req, sessionHandle }: RequestState): void {
+  if ('csrfToken' in req) {
+    const message =
+      'A CSRF middleware such as csurf runs before uaePass(), so it will refuse our sign-out form with 403. Change the order: mount uaePass() first. Its routes check where each post came from.';
+    warnOnce(runtime, 'UAEPASS_CSRF_FIRST', message);
+  }
+  if (sessionHandle.location !== 'application' || runtime.hasSharedStore) return;
+  if (req.sessionStore.constructor.name !== 'MemoryStore') {
+    const message =
+      'Your session store outlives this process, but express-uaepass has no shared store. So endSessions() and "sign out everywhere" hold only in this process, until it restarts. Set postgres or redisUrl.';
+    warnOnce(runtime, 'UAEPASS_ENDINGS_NOT_SHARED', message);
+  }
 }

@@ -16,6 +16,7 @@ const RECENT_MS = 5 * 60_000;
 /** How long a second click is known for one, and how long it waits for the first to finish. */
 const SECOND_CLICK_MS = 60_000;
 const WAIT_MS = 3000;
+const DONE_COOKIE = 'all-out';
 
 type EndAllAttempt = Attempt & { kind: 'end-all'; signInId: string };
 
@@ -28,7 +29,7 @@ export const signOutEverywhereFlow: Flow<EndAllAttempt> = {
 export async function logoutEverywhere(request: RequestState): Promise<void> {
   const { runtime, req, res, signIn } = request;
   if (!signIn) {
-    if (await isSecondClick(request)) return logout(request);
+    if (await isSecondClick(request)) return confirmAndLogOut(request);
     await signOutHere(request);
     throw new UaePassError('sign_in_required', 'Nobody is signed in, so no session was ended.');
   }
@@ -61,14 +62,23 @@ async function endAll(request: RequestState, uuid: string): Promise<void> {
   await sessions.endAllFor(uuid);
   if (click) await sessions.store.setTimestamp(`${click}:done`, SECOND_CLICK_MS);
   emit(request, { type: 'sessions_ended' });
-  await logout(request);
+  await confirmAndLogOut(request);
 }
 
-/** The first click has ended the session that the second still names. One that merely timed out has no timestamps. */
+function confirmAndLogOut(request: RequestState): Promise<void> {
+  request.runtime.cookies.set(request.res, DONE_COOKIE, '1', SECOND_CLICK_MS / 1000);
+  return logout(request);
+}
+
+/**
+ * A second click that came after the first one's reply has its cookie. One that came before it still names the
+ * session that the first has ended. A session that merely timed out has neither that cookie nor these timestamps.
+ */
 async function isSecondClick(request: RequestState): Promise<boolean> {
   const { store } = request.runtime.sessions;
   const click = clickOf(request);
-  if (!click || !(await store.timeOf(`${click}:began`))) return false;
+  if (!click) return request.runtime.cookies.get(request.req, DONE_COOKIE) === '1';
+  if (!(await store.timeOf(`${click}:began`))) return false;
   return !!(await pollUntil(WAIT_MS, () => store.timeOf(`${click}:done`)));
 }
 

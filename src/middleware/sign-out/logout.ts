@@ -1,3 +1,5 @@
+import { UaePassError } from '../../protocol/error.js';
+import { isStoreDown } from '../../session/application/mounting.js';
 import { requireUsableSession } from '../flow/cookie-checks.js';
 import { forgetLandings } from '../flow/loop-breaker.js';
 import { OWED_MS, oweSignOut, settleOwedSignOut } from '../flow/owed-sign-out.js';
@@ -22,7 +24,6 @@ export async function logout(request: RequestState): Promise<void> {
   if (followsRedirect(req)) settleOwedSignOut(request);
   else oweSignOut(request);
   runtime.cookies.clear(res, SESSION_COOKIE);
-  if (runtime.cookies.get(req, LOCATION_COOKIE)) runtime.cookies.clear(res, LOCATION_COOKIE);
   forgetLandings(request);
   dropCachedPages(request);
   runtime.attempts.clear(req, res);
@@ -31,16 +32,25 @@ export async function logout(request: RequestState): Promise<void> {
 
 /** Ends this browser's session, and cancels whatever it has under way that could start another. */
 export async function signOutHere(request: RequestState): Promise<void> {
-  const { runtime, req, sessionHandle, pending } = request;
+  const { runtime, req, res, sessionHandle, pending } = request;
   const { sessions, attempts } = runtime;
   // Now, because the application's hook may read it from the session.
   request.language = languageOf(request);
   await sessions.signOut(req, { signedIn: sessionHandle.signIn !== undefined, tombstoneMs: OWED_MS });
+  // Even if the rest fails: it would keep this browser out of an application that no longer has a session.
+  if (runtime.cookies.get(req, LOCATION_COOKIE)) runtime.cookies.clear(res, LOCATION_COOKIE);
   const signIns = attempts.all(req).filter(({ kind }) => kind === 'sign-in');
   await Promise.all(signIns.map((attempt) => sessions.steps.cancel(stepOfAttempt(attempt))));
   await cancelPending(request);
   if (pending) emit(request, { type: 'account', action: 'abandoned' });
   requireUsableSession(request);
+  // It may hold a password login, which this sign-out could not end.
+  if (sessionHandle.location === 'built-in' && sessions.namedBy(req).length === 0 && isStoreDown(req)) {
+    throw new UaePassError(
+      'session_unusable',
+      "Your own session's store is down, so its session cannot be ended.",
+    );
+  }
   await sessionHandle.end('destroy');
 }
 

@@ -71,12 +71,16 @@ export class ApplicationHandle implements SessionHandle {
 
   async start(signIn: SignIn, confirm: (session: NewSession) => Promise<void>): Promise<void> {
     const kept = keptFrom(this.#session, this.#settings.keep);
-    await this.end('regenerate');
+    const { sessionStore, sessionID: oldId } = this.#req;
+    await this.#addTombstone();
+    // This is `regenerate()` in the other order: the old session goes last, so that a failure loses no basket.
+    sessionStore.generate(this.#req as Request);
     Object.assign(this.#session, kept);
     try {
       await this.#save({ signIn });
       const { location } = this;
       await confirm({ location, sessionId: this.#req.sessionID, signInId: signIn.id, endsAt: signIn.endsAt });
+      await this.#inTime(() => promisify(sessionStore.destroy.bind(sessionStore))(oldId));
     } catch (error) {
       // No cookie is sent for it now, so it is of no use even if it cannot be removed.
       this.#session.destroy(() => undefined);

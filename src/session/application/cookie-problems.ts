@@ -1,4 +1,3 @@
-import type { Request } from 'express';
 import type { Session } from '../session-handle.js';
 
 /** Why the application's session could not carry a person back from UAE PASS, if it could not. */
@@ -27,17 +26,4 @@ export function cookieProblemOf(session: Session | undefined, redirectUri: URL):
 export function covers(session: Session, path: string): boolean {
   const scope = (session.cookie as Session['cookie'] | undefined)?.path ?? '/';
   return `${path}/`.startsWith(scope.replace(/\/?$/, '/'));
-}
-
-interface Router {
-  stack: { name: string; slash?: boolean; regexp?: { fast_slash?: boolean } }[];
-}
-
-/**
- * Whether express-session is plainly mounted for every path, as in `app.use(session())`. A guard can then name a
- * problem with its cookie at once. If this cannot tell, the login route names it one redirect later.
- */
-export function isMountedEverywhere({ app }: Request): boolean {
-  const { stack } = Reflect.get(app, 'del' in app ? '_router' : 'router') as Router;
-  return stack.some(({ name, slash, regexp }) => name === 'session' && (slash ?? regexp?.fast_slash));
 }

@@ -61,6 +61,28 @@ forEachKind((kind) => {
     },
   );
 
+  it.each(['/auth/account/link', '/prove'])(
+    "takes a click on %s that comes after the first one's reply",
+    async (path) => {
+      const { browser } = await start();
+      const navigation = { 'sec-fetch-mode': 'navigate' };
+      const first = await browser.post(path, SAM, navigation);
+      const { id } = (await browser.get('/state')).body;
+      const second = await browser.post(path, SAM, navigation);
+      expect({
+        cookie: first.headers['set-cookie'].find((line) => line.includes('pending')),
+        location: second.headers.location,
+        ...(await browser.get('/state')).body,
+      }).toEqual({
+        cookie: expect.stringContaining('Max-Age=10;'),
+        location: '/there',
+        id,
+        basket: 'dates',
+        pending: false,
+      });
+    },
+  );
+
   it('makes a second click wait for the first, and refuses another form at once', async () => {
     const slow = gate();
     const { dropped, browser } = await start({

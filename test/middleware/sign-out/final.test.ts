@@ -135,13 +135,35 @@ forEachKind((kind) => {
     });
   });
 
+  it('ends a session that is being moved, when the sign-out carries only the attempt', async () => {
+    const slow = gate();
+    async function move(req, res) {
+      const { cookie, ...old } = req.session;
+      await new Promise((done) => req.session.regenerate(done));
+      await wait(slow);
+      res.json(!!Object.assign(req.session, old));
+    }
+    const [a, b] = await startPair(startHost, { routes: (app) => app.get('/move', move) });
+    const browser = a.visitor();
+    const callback = await a.begin(browser);
+    const leaving = browser.copy(b.url);
+    await browser.get(callback);
+    const moving = browser.get('/move');
+    await slow.reached;
+    await leaving.post('/auth/logout');
+    slow.release();
+    await moving;
+    expect(await browser.who()).toBe(401);
+  });
+
   it('sends a second click on "sign out everywhere" on to UAE PASS', async () => {
     const [a, b] = await startPair(startHost);
     const browser = await a.signedIn();
     const clicks = await Promise.all(
       [a, b].map(({ url }) => browser.copy(url).post('/auth/logout-everywhere')),
     );
-    clicks.push(await browser.post('/auth/logout-everywhere'));
+    // One before its browser has had any reply, and one after.
+    for (let click = 0; click < 2; click++) clicks.push(await browser.post('/auth/logout-everywhere'));
     expect(clicks.map(({ headers }) => headers.location)).toEqual(
       clicks.map(() => expect.stringContaining('/idshub/logout')),
     );
@@ -250,4 +272,17 @@ it.each([
   await browser.post('/auth/logout', {}, SCRIPT);
   await browser.post('/auth/logout', {}, headers);
   expect(await nextStop(browser)).toBe(next);
+});
+
+it('refuses a callback whose attempt arrived after a sign-out that is still owed', async () => {
+  const host = await startHost();
+  const browser = await host.signedIn();
+  const tab = host.visitor();
+  const callback = await host.begin(tab);
+  await browser.post('/auth/logout', {}, SCRIPT);
+  for (const cookie of tab.cookies) browser.cookies.set(...cookie);
+  expect({ status: (await browser.get(callback)).status, who: await browser.who() }).toEqual({
+    status: 401,
+    who: 401,
+  });
 });
