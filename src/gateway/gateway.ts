@@ -7,6 +7,8 @@ import { errorHandler, type Gateway, type GatewayConfig, setUpGateway } from './
 
 /** Stands beside nginx or Caddy, which carries the app's traffic and asks about each request. */
 export function createGateway(config: GatewayConfig, app: Express = express()): Gateway {
+  // For a target such as `a:http://host/healthz`, Caddy asks for that URL in place of the check, and obeys its 200.
+  app.use((req, res, next) => (req.originalUrl.startsWith('/') ? next() : res.writeHead(400).end()));
   const gateway = setUpGateway(config, app);
   const { auth } = gateway;
   const authPath = authPathOf(config.auth);

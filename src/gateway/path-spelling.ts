@@ -2,7 +2,7 @@
 // answers may be used to keep a request out, and never to let one in.
 
 /** Tomcat ends a segment at `;`, nginx ends a path at `#`, C ends it at NUL, and Windows ignores spaces. */
-const DOT_SEGMENT = /^\s*(\.\s*){1,2}($|[;#?\0])/;
+const DOT_SEGMENT = /^\s*(\.\s*){1,2}($|[;#?\p{Control}])/u;
 /** An ASCII character in two or three bytes, which old decoders accept. */
 const OVERLONG = /(?:[\xc0\xc1]|\xe0[\x80\x81])[\x80-\xbf]/g;
 
@@ -49,7 +49,9 @@ function mayBeNamed(segment: string, name: string): boolean {
 
 /** Node gives a path as one character for each byte. This never throws, as a lenient server would not. */
 function decoded(path: string): string {
-  const bytes = decodeOnce(decodeOnce(path));
+  // A URL parser between the two decodings would remove tabs and line breaks, even from inside an escape.
+  const once = decodeOnce(path).replace(/%[\da-fu\t\r\n]+/gi, (escape) => escape.replace(/\s/g, ''));
+  const bytes = decodeOnce(once);
   const withoutMarks = (text: string): string => text.replace(/\p{M}/gu, '');
   // Marks go first as well, because a long run of them is slow to normalise.
   return withoutMarks(withoutMarks(Buffer.from(bytes, 'latin1').toString()).normalize('NFKD'));

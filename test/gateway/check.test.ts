@@ -141,6 +141,10 @@ it('shows a person why they are refused, in their language, and a form that they
   });
 });
 
+it('gives 200 to no target that is a whole URL, which Caddy may send in place of a check', async () => {
+  expect((await gateway.ask('http://host/healthz')).status).toBe(400);
+});
+
 it('names the rules in the log when the proxy asks for another, even for someone signed out', async () => {
   expect((await visitor(gateway.url).get('/auth/forward/sop')).status).toBe(500);
   expect(gateway.logs.at(-1)).toMatchObject({

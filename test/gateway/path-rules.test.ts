@@ -75,6 +75,7 @@ describe('the rule for a path', () => {
       '/admin.',
       '/admin::$DATA',
       '/ad%09min',
+      '/%6%0a1dmin',
       '/;a%2fb/admin',
       '//host/admin',
     ]),
@@ -98,6 +99,8 @@ describe('the rule for a path', () => {
     ...each('refused', [
       '/a/..%20/b',
       '/a/..%00',
+      '/a/..%01',
+      '/a/%2%0ae%2%0ae/b',
       '/a/.%09./b',
       '/a/%c0%ae%c0%ae/b',
       '/a/..%c0%afb',
@@ -124,6 +127,11 @@ describe('the rule for a path', () => {
       ]);
     },
   );
+
+  it('does not take a path under the base path for one that has had it stripped', () => {
+    const paths = ['/portal/portal/list', '/portal/list'];
+    expect(paths.map(judgeBy('/portal/portal/list=public', '/portal'))).toEqual(['public', 'signed-in']);
+  });
 
   it('is never weaker than for the path that some server would read, whatever the rules are', () => {
     const NAMES = ['public', 'signed-in', 'sop2', 'sop3'];

@@ -80,7 +80,7 @@ for (const [proxy, needs] of Object.entries(FORMS)) {
       ['/public', 'app', 'app', 'app'],
       ['/public/a?next=/../verified', 'app', 'app', 'app'],
       ['/public/verified', 'app', 'app', 'app'],
-      ['/public/a;b', 'app', 'app', 'app'],
+      proxy === 'gateway' ? ['/public/a;b', 'app', 'app', 'app'] : ['/public/a;b', 401, 403, 'app'],
       ['/publication', 401, 'app', 'app'],
       ['/PUBLIC/a', 401, 'app', 'app'],
       ['/%70ublic/a', 401, 'app', 'app'],
@@ -142,6 +142,10 @@ for (const [proxy, needs] of Object.entries(FORMS)) {
       expect(reached.filter(({ path, level }) => levelNeeded(path, rules) > level)).toEqual([]);
       expect(reached.length).toBeGreaterThan(20);
     }, 60_000);
+
+    it('lets nobody reach the app by a target that is no path', async () => {
+      expect(await outcome('a:http://host/healthz')).toBe(400);
+    });
 
     it('tells a person why a page or a form is refused, and sends a stranger to sign in', async () => {
       const refused = await people.SOP1.get('/verified/a');
@@ -315,6 +319,34 @@ for (const [proxy, needs] of Object.entries(FORMS)) {
       onTestFinished(() => (site.restart(), signInPeople()));
       expect(await outcome('/', { as: people.SOP2 })).toBe(onNginx ? 500 : 503);
       expect(withValues((await site.ask('/public/', { as: people.SOP2 })).seen.headers)).toEqual({});
+    });
+  });
+}
+
+/** Adds sop3 for /verified/admin and /public/admin, and for the spellings that may be any path. */
+const NESTED_RULES = {
+  nginx: (file) =>
+    file.replace('  /sop2;', '  /sop3;').replace('~*^/verified', '~*^/(verified|public)/admin /sop3; $&'),
+  caddy: (file) =>
+    file.replace(
+      'vars @ambiguous rule /sop2',
+      '@admin path /verified/admin* /public/admin*\nvars @admin rule /sop3\nvars @ambiguous rule /sop3',
+    ),
+};
+
+for (const [proxy, edit] of Object.entries(NESTED_RULES)) {
+  describeWith(proxy, `behind ${proxy}, with a stricter path inside another`, () => {
+    it('holds each spelling of it to the stricter rule', async () => {
+      const site = await startGateway({ proxy, edit });
+      onTestFinished(site.close);
+      const as = await site.signedIn('resident');
+      const endings = ['/admin', '//admin', '/%61dmin', '/%2561dmin', '/;a/admin', '/\\admin', '%2fadmin'];
+      const paths = ['/verified', '/public'].flatMap((start) =>
+        [...endings, '/a'].map((ending) => start + ending),
+      );
+      const reached = [];
+      for (const path of paths) if ((await site.ask(path, { as })).seen) reached.push(path);
+      expect(reached).toEqual(['/verified/a', '/public/a']);
     });
   });
 }

@@ -234,6 +234,11 @@ describe("the app's reply", () => {
     expect(await site.ask('/', { as, method })).toMatchObject({ status, text: '' });
   });
 
+  it("to a HEAD ends its connection, so that a stray body cannot become someone else's reply", async () => {
+    site.answer((req, res) => res.setHeader('Asked', req.headers.connection).end());
+    expect((await site.ask('/', { as, method: 'HEAD' })).headers.asked).toBe('close');
+  });
+
   it('flows in both directions before either has ended', async () => {
     site.answer((req, res) => req.pipe(res));
     const request = site.open('/', { as, method: 'POST' });

@@ -50,7 +50,7 @@ export function headersForApp(req: Request, host: string): IncomingHttpHeaders {
   const headers: IncomingHttpHeaders = { host };
   for (const [name, value] of Object.entries(req.headers)) {
     // CGI and WSGI servers read UaePass_Uuid and UaePass.Uuid as UaePass-Uuid.
-    if (!NOT_FROM_CALLER.test(name.replace(/[^a-z\d]/g, '-')) && !named.includes(name)) headers[name] = value;
+    if (!NOT_FROM_CALLER.test(name.replace(/[^a-z\d]/g, '-')) && !named.has(name)) headers[name] = value;
   }
 
   // Whatever Connection names: a body that is sent without one of these would be read as a request of its own.
@@ -74,7 +74,7 @@ export function copyReplyHeaders(reply: IncomingMessage, res: ServerResponse, pe
   for (let index = 0; index < reply.rawHeaders.length; index += 2) {
     const [spelt = '', value = ''] = reply.rawHeaders.slice(index, index + 2);
     const name = spelt.toLowerCase();
-    if (HOP_BY_HOP.includes(name) || named.includes(name) || name === 'content-length') continue;
+    if (HOP_BY_HOP.includes(name) || named.has(name) || name === 'content-length') continue;
     if (name !== 'set-cookie' || !OUR_COOKIE.test(value)) res.appendHeader(spelt, value);
   }
   if (personal && !res.hasHeader('Cache-Control')) res.setHeader('Cache-Control', 'private');
@@ -83,8 +83,8 @@ export function copyReplyHeaders(reply: IncomingMessage, res: ServerResponse, pe
   if (length !== undefined) res.setHeader('Content-Length', length);
 }
 
-function namedInConnection({ headers }: IncomingMessage): string[] {
-  return headers.connection?.split(',').map((name) => name.trim().toLowerCase()) ?? [];
+function namedInConnection({ headers }: IncomingMessage): Set<string> {
+  return new Set(headers.connection?.split(',').map((name) => name.trim().toLowerCase()));
 }
 
 /** The caller's address, as far as `TRUST_PROXY` believes it. IIS and Azure add a port to it. */

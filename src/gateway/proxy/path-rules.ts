@@ -64,7 +64,10 @@ export function requirements(
 ): (path: string, segments: readonly string[]) => Requirement {
   // With the base path and without, because a proxy in front may have stripped it.
   const longestFirst = rules
-    .flatMap((rule) => (basePath ? [{ ...rule, prefix: basePath + rule.prefix }, rule] : [rule]))
+    .flatMap((rule) => [
+      { ...rule, prefix: basePath + rule.prefix, whole: true },
+      ...(basePath ? [{ ...rule, whole: false }] : []),
+    ])
     .map((rule) => ({ ...rule, segments: looseSegments(rule.prefix) }))
     .sort(
       (a, b) => b.segments.length - a.segments.length || b.segments.join().length - a.segments.join().length,
@@ -73,7 +76,8 @@ export function requirements(
   return (path, segments) => {
     const names: string[] = [];
     for (const rule of longestFirst) {
-      const exact = isUnder(path, rule.prefix);
+      // A path that has the base path is matched exactly only by a prefix that has it too.
+      const exact = isUnder(path, rule.prefix) && (rule.whole || !isUnder(path, basePath));
       if (exact || mayBeginWith(segments, rule.segments)) names.push(...rule.names);
       if (exact) break;
     }

@@ -34,8 +34,9 @@ export class Upstream {
       return this.#sendOver(this.#newConnections, { req, res, headers: upgrade });
     }
     // A connection that has carried a body is closed: an app that left the body unread would take it for the next
-    // request, identity headers and all. And only a request that changes nothing may be sent twice.
-    if (!hasBody(req) && (req.method === 'GET' || req.method === 'HEAD')) {
+    // request, identity headers and all. So is one that has carried a HEAD: a body sent by mistake would become the
+    // next caller's reply. And only a request that changes nothing may be sent twice.
+    if (!hasBody(req) && req.method === 'GET') {
       try {
         return await this.#sendOver(this.#keptConnections, { req, res, headers });
       } catch (error) {
