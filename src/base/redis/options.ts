@@ -55,7 +55,7 @@ const tls = z
     }
   });
 
-export const redisOptions = z.strictObject({
+export const redisOptions: z.ZodType<RedisOptions> = z.strictObject({
   credentials: hook<NonNullable<RedisOptions['credentials']>>().optional(),
   tls: tls.optional(),
   sentinelPassword: credential.optional(),
