@@ -4,7 +4,7 @@ import { ar as appAr } from '../../src/server/messages/ar.js';
 import { en as appEn } from '../../src/server/messages/en.js';
 import { ar } from '../../src/middleware/messages/ar.js';
 import { en } from '../../src/middleware/messages/en.js';
-import { startApp, startHost } from '../support/apps.js';
+import { startApp, startSite } from '../support/apps.js';
 import { expectAccessible, expectErrorSummary, heading, press, useChromium } from '../support/chromium.js';
 import { describeWith } from '../support/programs.js';
 import { listen } from '../support/servers.js';
@@ -152,7 +152,7 @@ describeWith('chromium', 'in Chromium', () => {
     "signs out of both sides in an application with helmet's default policy %s us",
     async (where) => {
       const form = '<form method="post" action="/auth/logout"><button>Sign out</button></form>';
-      const app = await startHost({
+      const app = await startSite({
         afterSignOut: '/private',
         before: (app) => where === 'before' && app.use(helmet()),
         routes: (app) => app.get('/', helmet(), (_req, res) => res.send(form)),
@@ -168,7 +168,7 @@ describeWith('chromium', 'in Chromium', () => {
 
   it("lets a refused person sign out from the middleware's own page, and come back as someone else", async () => {
     const [app, page] = [
-      await startHost({ minLevel: 'SOP2', afterSignOut: '/private' }),
+      await startSite({ minLevel: 'SOP2', afterSignOut: '/private' }),
       await open({ locale: 'ar' }),
     ];
     await page.goto(`${app.url}/private`);

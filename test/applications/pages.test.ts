@@ -14,7 +14,7 @@ const LIBRARIES = {
 };
 
 /** On localhost, so that the simulator on 127.0.0.1 is another site. `seen` has the last headers sent to each path. */
-async function startSite({ file, body } = {}, options = {}) {
+async function startSwappingSite({ file, body } = {}, options = {}) {
   const [simulator, app, seen] = [await testSimulator(), express(), new Map()];
   const baseUrl = `http://localhost:${(await listen(app)).port}`;
   const layout = (title, html) =>
@@ -55,7 +55,7 @@ describeWith('chromium', 'in Chromium', () => {
   const open = useChromium();
 
   async function signedIn(library) {
-    const [site, page] = [await startSite(library), await open()];
+    const [site, page] = [await startSwappingSite(library), await open()];
     await page.goto(site.baseUrl);
     await signIn(page, '.uaepass-button', 'national');
     expect(await heading(page)).toBe('Sample National');
@@ -97,7 +97,10 @@ describeWith('chromium', 'in Chromium', () => {
     const [trusted, other] = [await listen(front), await listen(front)].map(
       ({ port }) => `http://localhost:${port}`,
     );
-    const { baseUrl, simulator } = await startSite({}, { trustedOrigins: [trusted], afterSignOut: trusted });
+    const { baseUrl, simulator } = await startSwappingSite(
+      {},
+      { trustedOrigins: [trusted], afterSignOut: trusted },
+    );
     front.use((_req, res) =>
       res.send(`<a href="${baseUrl}/auth/login?returnTo=${encodeURIComponent(`${trusted}/#/inbox`)}">In</a>`),
     );

@@ -5,7 +5,7 @@ import { Passport } from 'passport';
 import { Strategy } from 'passport-local';
 import { describe, expect, it } from 'vitest';
 import { requireSignIn } from '../../src/index.js';
-import { SECRET, startHost } from '../support/apps.js';
+import { SECRET, startSite } from '../support/apps.js';
 import { MINUTE, travel } from '../support/clock.js';
 import { PEOPLE } from '../support/simulator.js';
 
@@ -20,7 +20,7 @@ async function startShop({ own = false, keepSession = ['basket', 'flash'] } = {}
   const withUaePass = requireSignIn();
   const anyone = (req, res, next) => (req.isAuthenticated() ? next() : withUaePass(req, res, next));
 
-  const host = await startHost({
+  const site = await startSite({
     authPath: '/uaepass',
     signInPage: '/auth/login',
     keepSession,
@@ -44,11 +44,11 @@ async function startShop({ own = false, keepSession = ['basket', 'flash'] } = {}
       });
     },
   });
-  const browser = host.visitor();
+  const browser = site.visitor();
   return {
-    ...host,
+    ...site,
     browser,
-    signIn: (person) => host.simulator.signIn(browser, person, { authPath: '/uaepass' }),
+    signIn: (person) => site.simulator.signIn(browser, person, { authPath: '/uaepass' }),
     add: (item) => browser.post('/basket', { item }),
     state: async (as = browser) => (await as.get('/state')).body,
   };

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { startHost } from '../support/apps.js';
+import { startSite } from '../support/apps.js';
 import { runCli } from '../support/cli.js';
 import { PEOPLE, testSimulator } from '../support/simulator.js';
 
@@ -11,7 +11,7 @@ it.each(['', '/shop'])(
   "signs in through a redirect URI that was registered under %j, and leaves the app's /auth alone",
   async (basePath) => {
     const baseUrl = `http://localhost:3000${basePath}`;
-    const { simulator, visitor } = await startHost({
+    const { simulator, visitor } = await startSite({
       simulator: await registered(baseUrl + CALLBACK),
       ...{ baseUrl, authPath: '/uaepass', callbackPath: CALLBACK },
       routes: (app) => app.all('/auth/:name', (req, res) => res.send(`own ${req.params.name}`)),

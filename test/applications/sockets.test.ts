@@ -62,11 +62,12 @@ function socketIo({ server, url, layers, whoNow }, transport) {
 }
 
 describe.each(Object.keys(SERVERS))('%s', (kind) => {
-  async function start(hostSession) {
+  async function start(applicationSession) {
     const [simulator, app] = [await testSimulator(), express()];
     const { server, url } = await listen(createServer(app));
     const auth = uaePass({ baseUrl: url, ...simulator.options, trustedOrigins: [TRUSTED] });
-    const sessions = hostSession && session({ secret: SECRET, resave: false, saveUninitialized: false });
+    const sessions =
+      applicationSession && session({ secret: SECRET, resave: false, saveUninitialized: false });
     const layers = sessions ? [sessions, auth] : [auth];
     app.use(layers);
     app.get('/', (_req, res) => res.end());
@@ -85,9 +86,9 @@ describe.each(Object.keys(SERVERS))('%s', (kind) => {
   describe.each([
     ['our session', false],
     ["the app's session", true],
-  ])('on %s', (_name, hostSession) => {
+  ])('on %s', (_name, applicationSession) => {
     it("knows the person from our origin or a trusted one, and nobody from a look-alike's", async () => {
-      const { open } = await start(hostSession);
+      const { open } = await start(applicationSession);
       const who = async (headers) => (await open(headers))();
       expect(await who()).toEqual([uuid, uuid]);
       expect(await who({ origin: TRUSTED })).toEqual([uuid, uuid]);
@@ -100,7 +101,7 @@ describe.each(Object.keys(SERVERS))('%s', (kind) => {
       ['endSessions()', ({ auth }) => auth.endSessions(uuid)],
       ['req.session.destroy()', ({ browser }) => browser.post('/destroy')],
     ])('learns of %s by asking again', async (_how, end) => {
-      const site = await start(hostSession);
+      const site = await start(applicationSession);
       const who = await site.open();
       expect(await who()).toEqual([uuid, uuid]);
       await end(site);
@@ -108,7 +109,7 @@ describe.each(Object.keys(SERVERS))('%s', (kind) => {
     });
 
     it('is kept alive by pages, and not by its own messages', async () => {
-      const { open, browser } = await start(hostSession);
+      const { open, browser } = await start(applicationSession);
       const who = await open();
       travel(20 * MINUTE);
       await browser.get('/');

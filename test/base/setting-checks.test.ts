@@ -4,7 +4,7 @@ import { credential, isWeakSecret, secrets, webUrl } from '../../src/base/settin
 import { createSealer } from '../../src/base/seal.js';
 import { isUnexpanded } from '../../src/base/unexpanded.js';
 import { uaePass } from '../../src/index.js';
-import { SECRET, startHost } from '../support/apps.js';
+import { SECRET, startSite } from '../support/apps.js';
 import { forAll } from '../support/property.js';
 import { testSimulator } from '../support/simulator.js';
 
@@ -50,12 +50,12 @@ it('trims a URL, and refuses one whose host was not expanded', () => {
 it('signs in with a client id and secret that were read from files', async () => {
   const simulator = await testSimulator();
   const { clientId, clientSecret } = simulator.options;
-  const host = await startHost({
+  const site = await startSite({
     simulator,
     clientId: `\uFEFF${clientId}\r\n`,
     clientSecret: `\u200F${clientSecret}\n`,
   });
-  expect(await (await host.signedIn()).who()).toMatch(/\w{8}/);
+  expect(await (await site.signedIn()).who()).toMatch(/\w{8}/);
 });
 
 it('refuses a blank client secret, and the trial client in production however it is padded', () => {

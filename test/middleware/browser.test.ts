@@ -1,10 +1,10 @@
 import { expect, it } from 'vitest';
 import { requireSignIn } from '../../src/index.js';
-import { PASSWORD, startAccountHost } from '../support/accounts.js';
-import { startHost } from '../support/apps.js';
+import { PASSWORD, startAccountSite } from '../support/accounts.js';
+import { startSite } from '../support/apps.js';
 import { heading, press, useChromium } from '../support/chromium.js';
 import { describeWith } from '../support/programs.js';
-import { hostSession } from '../support/session-kinds.js';
+import { applicationSession } from '../support/session-kinds.js';
 import { gate, PEOPLE } from '../support/simulator.js';
 
 const PERSON = 'button[value=national]';
@@ -20,7 +20,7 @@ describeWith('chromium', 'in Chromium', () => {
 
   async function reachLinkForm(options, password) {
     const rows = [{ id: 1, username: 'sam' }];
-    const host = await startAccountHost({
+    const site = await startAccountSite({
       ways: ['verify'],
       rows,
       routes,
@@ -28,16 +28,16 @@ describeWith('chromium', 'in Chromium', () => {
       ...options,
     });
     const page = await newPage();
-    for (const path of ['/shop', '/checkout']) await page.goto(host.url + path);
+    for (const path of ['/shop', '/checkout']) await page.goto(site.url + path);
     await press(page, PERSON);
     await page.fill('#username', 'sam');
     await page.fill('#password', password);
-    return { host, page };
+    return { site, page };
   }
 
   it.each([
     ['the built-in session', () => {}],
-    ["the application's session", (app) => app.use(hostSession())],
+    ["the application's session", (app) => app.use(applicationSession())],
   ])('ends a double click signed in, where the person was going, in %s', async (_title, mountSession) => {
     const slow = gate();
     const statuses = [];
@@ -49,7 +49,7 @@ describeWith('chromium', 'in Chromium', () => {
       mountSession(app);
     }
     const onSignIn = () => new Promise((done) => slow.handler(null, null, done));
-    const { host, page } = await reachLinkForm({ before, onSignIn }, PASSWORD);
+    const { site, page } = await reachLinkForm({ before, onSignIn }, PASSWORD);
     const { x, y } = await page.locator('#submit').boundingBox();
     const input = await page.context().newCDPSession(page);
     async function click() {
@@ -70,7 +70,7 @@ describeWith('chromium', 'in Chromium', () => {
     expect({
       posts: statuses.length,
       heading: await heading(page),
-      links: host.calls.filter((name) => name === 'link').length,
+      links: site.calls.filter((name) => name === 'link').length,
     }).toEqual({
       posts: 2,
       heading: '1: dates',
@@ -79,7 +79,7 @@ describeWith('chromium', 'in Chromium', () => {
   });
 
   it('shows the form again on Back after two wrong passwords, and posts nothing', async () => {
-    const { host, page } = await reachLinkForm({}, 'wrong');
+    const { site, page } = await reachLinkForm({}, 'wrong');
     await press(page, '#submit');
     await page.fill('#password', 'wrong again');
     await press(page, '#submit');
@@ -87,7 +87,7 @@ describeWith('chromium', 'in Chromium', () => {
     await page.reload();
     expect({
       heading: await heading(page),
-      guesses: host.calls.filter((name) => name === 'verify').length,
+      guesses: site.calls.filter((name) => name === 'verify').length,
     }).toEqual({
       heading: 'Link your account',
       guesses: 2,
@@ -98,7 +98,7 @@ describeWith('chromium', 'in Chromium', () => {
     const worker = `addEventListener('activate', (event) => event.waitUntil(clients.claim()));
       addEventListener('fetch', (event) => event.respondWith(fetch(event.request, { signal: new AbortController().signal })));`;
     const modes = new Set();
-    const host = await startHost({
+    const site = await startSite({
       before: (app) =>
         app.use(['/page', '/auth'], (req, _res, next) => next(void modes.add(req.get('sec-fetch-mode')))),
       routes: (app) =>
@@ -114,14 +114,14 @@ describeWith('chromium', 'in Chromium', () => {
           ),
     });
     const page = await newPage();
-    await page.goto(host.url);
+    await page.goto(site.url);
     await page.waitForFunction('navigator.serviceWorker.controller');
-    await page.goto(`${host.url}/page`);
+    await page.goto(`${site.url}/page`);
     await press(page, PERSON);
     expect(await heading(page)).toBe(PEOPLE.national.uuid);
     await page.click('button');
-    await page.waitForURL(`${host.url}/`);
-    expect({ modes: [...modes], signOuts: host.simulator.sent('/logout').length }).toEqual({
+    await page.waitForURL(`${site.url}/`);
+    expect({ modes: [...modes], signOuts: site.simulator.sent('/logout').length }).toEqual({
       modes: ['same-origin'],
       signOuts: 1,
     });

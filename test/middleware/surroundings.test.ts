@@ -3,9 +3,9 @@ import { promisify } from 'node:util';
 import session from 'express-session';
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { requireBearer, requireSignIn } from '../../src/index.js';
-import { startHost } from '../support/apps.js';
+import { startSite } from '../support/apps.js';
 import { listen } from '../support/servers.js';
-import { forEachKind, hostSession } from '../support/session-kinds.js';
+import { forEachKind, applicationSession } from '../support/session-kinds.js';
 import { PEOPLE } from '../support/simulator.js';
 import { visitor } from '../support/visitor.js';
 
@@ -20,7 +20,7 @@ it.each([
   ["a script's fetch of HTML", { ...THROUGH_WORKER, 'upgrade-insecure-requests': '' }, 401],
   ["a script's fetch of JSON", { ...THROUGH_WORKER, accept: 'application/json' }, 401],
 ])('tells a page from a script for %s', async (_title, headers, status) => {
-  const browser = (await startHost()).visitor(headers);
+  const browser = (await startSite()).visitor(headers);
   expect([(await browser.get('/private')).status, (await browser.get('/auth/login')).status]).toEqual([
     status,
     status,
@@ -28,7 +28,7 @@ it.each([
 });
 
 it('names express().use(auth) when it is given a plain Node request', async () => {
-  const { auth } = await startHost();
+  const { auth } = await startSite();
   const { url } = await listen((req, res) =>
     auth(req, res, (error) => {
       try {
@@ -44,10 +44,10 @@ it('names express().use(auth) when it is given a plain Node request', async () =
 });
 
 it('answers 200 where the framework began the response as a 404', async () => {
-  const host = await startHost({
+  const site = await startSite({
     before: (app) => app.use((_req, res, next) => next(void (res.statusCode = 404))),
   });
-  const browser = await host.signedIn();
+  const browser = await site.signedIn();
   expect({
     style: (await browser.get('/auth/button.css')).status,
     signOut: (await browser.post('/auth/logout', {}, { 'sec-fetch-mode': 'navigate' })).status,
@@ -55,11 +55,11 @@ it('answers 200 where the framework began the response as a 404', async () => {
 });
 
 it('says that the reply was delivered when onSignIn answers the request itself', async () => {
-  const host = await startHost({ onSignIn: (_user, { req }) => req.res.json({ token: 'theirs' }) });
-  const browser = host.visitor();
-  const { body } = await host.simulator.signIn(browser);
-  await vi.waitFor(() => expect(host.events).toHaveLength(1));
-  const [{ message, hint }] = host.events;
+  const site = await startSite({ onSignIn: (_user, { req }) => req.res.json({ token: 'theirs' }) });
+  const browser = site.visitor();
+  const { body } = await site.simulator.signIn(browser);
+  await vi.waitFor(() => expect(site.events).toHaveLength(1));
+  const [{ message, hint }] = site.events;
   expect({ body, message, who: await browser.who() }).toEqual({
     body: { token: 'theirs' },
     message: expect.stringMatching(/was delivered.*afterSignIn/),
@@ -71,17 +71,17 @@ it('says that the reply was delivered when onSignIn answers the request itself',
 it('says to change the order when cookie-session or csurf comes first', async () => {
   const warn = vi.spyOn(process, 'emitWarning').mockImplementation(() => {});
   onTestFinished(() => warn.mockRestore());
-  const hosts = [];
+  const sites = [];
   for (const added of [{ session: {} }, { csrfToken: () => 'token' }]) {
-    hosts.push(
-      await startHost({
+    sites.push(
+      await startSite({
         before: (app) => app.use((req, _res, next) => next(void Object.assign(req, added))),
       }),
     );
-    for (let round = 0; round < 2; round++) await hosts.at(-1).visitor().get('/auth/login');
+    for (let round = 0; round < 2; round++) await sites.at(-1).visitor().get('/auth/login');
   }
   expect({
-    cookieSession: hosts[0].events[0].message,
+    cookieSession: sites[0].events[0].message,
     csurf: warn.mock.calls.map(([message]) => message),
   }).toEqual({
     cookieSession: expect.stringContaining('change the order'),
@@ -93,8 +93,8 @@ it("warns once that endings are not shared, when the application's store outlive
   const warn = vi.spyOn(process, 'emitWarning').mockImplementation(() => {});
   onTestFinished(() => warn.mockRestore());
   for (const store of [new session.MemoryStore(), new (class Shared extends session.MemoryStore {})()]) {
-    const host = await startHost({ before: (app) => app.use(hostSession({ store })) });
-    for (const person of ['national', 'resident']) await host.signedIn(person);
+    const site = await startSite({ before: (app) => app.use(applicationSession({ store })) });
+    for (const person of ['national', 'resident']) await site.signedIn(person);
   }
   expect(warn.mock.calls.map(([, { code }]) => code)).toEqual(['UAEPASS_ENDINGS_NOT_SHARED']);
 });
@@ -105,11 +105,11 @@ forEachKind((kind) => {
       for (const method of ['save', 'reload']) await promisify(req.session[method].bind(req.session))();
       res.end('reloaded');
     }
-    const host = await startHost({
+    const site = await startSite({
       ...kind.options(),
       routes: (app) => app.get('/cycle', (req, res, next) => cycle(req, res).catch(next)),
     });
-    expect((await host.visitor().get('/cycle')).text).toBe('reloaded');
+    expect((await site.visitor().get('/cycle')).text).toBe('reloaded');
   });
 
   it.each([undefined, () => true])(
@@ -117,7 +117,7 @@ forEachKind((kind) => {
     async (onSignIn) => {
       const { before, ...options } = kind.options();
       let logged;
-      const host = await startHost({
+      const site = await startSite({
         ...options,
         onSignIn,
         before(app) {
@@ -128,7 +128,7 @@ forEachKind((kind) => {
         },
         routes: (app) => app.get('/id', (req, res) => res.json(req.sessionID)),
       });
-      const { body } = await (await host.signedIn()).get('/id');
+      const { body } = await (await site.signedIn()).get('/id');
       expect({ logged, length: body.length > 20 }).toEqual({ logged: body, length: true });
     },
   );
@@ -149,14 +149,14 @@ forEachKind((kind) => {
           .get('/notes', (req, res) =>
             res.json({ ...Object.assign(req.session, req.query), cookie: undefined }),
           );
-      const host = await startHost({ ...kind.options(), onSignIn, routes });
-      const browser = host.visitor();
+      const site = await startSite({ ...kind.options(), onSignIn, routes });
+      const browser = site.visitor();
       await browser.get('/notes?note=mine');
       if (how.includes('bearer'))
-        await browser.get('/api', { authorization: `Bearer ${host.simulator.issueToken()}` });
-      else await host.simulator.signIn(browser);
-      await vi.waitFor(() => expect(host.events).not.toEqual([]));
-      expect({ uuid: host.events.at(-1).uuid, session: (await browser.get('/notes')).body }).toEqual({
+        await browser.get('/api', { authorization: `Bearer ${site.simulator.issueToken()}` });
+      else await site.simulator.signIn(browser);
+      await vi.waitFor(() => expect(site.events).not.toEqual([]));
+      expect({ uuid: site.events.at(-1).uuid, session: (await browser.get('/notes')).body }).toEqual({
         uuid: PEOPLE.national.uuid,
         session: { note: 'mine' },
       });

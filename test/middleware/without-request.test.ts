@@ -1,12 +1,12 @@
 import { Request as OtherRequest } from 'undici';
 import { describe, expect, it } from 'vitest';
 import { refusalText, signInButton, signOutButton, UaePassError } from '../../src/index.js';
-import { startHost } from '../support/apps.js';
+import { startSite } from '../support/apps.js';
 import { MINUTE, travel } from '../support/clock.js';
 import { PEOPLE } from '../support/simulator.js';
 
 async function signedInApp(options) {
-  const app = await startHost(options);
+  const app = await startSite(options);
   const browser = await app.signedIn('resident');
   const cookie = [...browser.cookies].map((pair) => pair.join('=')).join('; ');
   const who = async (from, more) => (await app.auth.signInOf(from, more))?.user.uuid;
@@ -84,7 +84,7 @@ describe('the sign-in URL and the buttons, with no request', () => {
   const hrefOf = (html) => /<a [^>]*href="(.*?)"/.exec(html)[1].replaceAll('&amp;', '&');
 
   it('lead through UAE PASS in the language given, and back to returnTo', async () => {
-    const { auth, visitor, simulator } = await startHost();
+    const { auth, visitor, simulator } = await startSite();
     const link = { returnTo: '/private?a=1&b=2', language: 'ar' };
     const loginPath = auth.signInUrl(link);
     const browser = visitor();
@@ -98,7 +98,7 @@ describe('the sign-in URL and the buttons, with no request', () => {
   });
 
   it('follow the base path and signInPage, which the button passes by', async () => {
-    const { auth } = await startHost({ baseUrl: 'http://localhost/app', signInPage: '/enter' });
+    const { auth } = await startSite({ baseUrl: 'http://localhost/app', signInPage: '/enter' });
     expect({
       url: auth.signInUrl({ returnTo: '/private' }),
       bare: auth.signInUrl(),
@@ -111,7 +111,7 @@ describe('the sign-in URL and the buttons, with no request', () => {
   });
 
   it('drop a returnTo that is unsafe, and report one that is too long', async () => {
-    const { auth, events } = await startHost();
+    const { auth, events } = await startSite();
     for (const returnTo of ['//other.example', '/auth/logout', ['/a', '/b'], null, `/${'a'.repeat(2000)}`]) {
       expect(auth.signInUrl({ returnTo })).toBe('/auth/login');
     }
@@ -120,7 +120,7 @@ describe('the sign-in URL and the buttons, with no request', () => {
 
   it('are the buttons that an Express request gets', async () => {
     const options = { returnTo: '/private', appearance: 'white' };
-    const { auth, visitor } = await startHost({
+    const { auth, visitor } = await startSite({
       routes: (app) => app.get('/', (req, res) => res.json([signInButton(req, options), signOutButton(req)])),
     });
     expect((await visitor().get('/')).body).toEqual([auth.signInButton(options), auth.signOutButton()]);
@@ -128,7 +128,7 @@ describe('the sign-in URL and the buttons, with no request', () => {
   });
 
   it('say what is wrong with their arguments', async () => {
-    const { auth } = await startHost();
+    const { auth } = await startSite();
     expect(() => auth.signInUrl(new Request('http://localhost/'))).toThrow('signInUrl({ returnTo })');
     expect(() => auth.signInUrl(new Headers(), '/private')).toThrow('signInUrl({ returnTo })');
     expect(() => auth.signInUrl('/private')).toThrow('must be an object');
@@ -140,7 +140,7 @@ describe('refusalText()', () => {
   const serviceName = { en: 'Permits', ar: 'التصاريح' };
 
   it('gives the words of the refusal page, in each language', async () => {
-    const { simulator, visitor } = await startHost({ serviceName, minLevel: 'SOP2' });
+    const { simulator, visitor } = await startSite({ serviceName, minLevel: 'SOP2' });
     const text = refusalText(new UaePassError('level_too_low', 'Only for developers.'), { serviceName });
     for (const language of ['en', 'ar']) {
       const page = await simulator.signIn(visitor({ 'accept-language': language }), 'unverified');

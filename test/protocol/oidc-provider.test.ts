@@ -1,6 +1,6 @@
 import Provider from 'oidc-provider';
 import { expect, it } from 'vitest';
-import { startHost } from '../support/apps.js';
+import { startSite } from '../support/apps.js';
 import { listen } from '../support/servers.js';
 import { PEOPLE } from '../support/simulator.js';
 import { visitor } from '../support/visitor.js';
@@ -16,7 +16,7 @@ it('signs in against oidc-provider, which requires PKCE, in the form style', asy
     clientSecret: 'portal-secret',
   };
   // Its userinfo answers only for the openid scope. The ID token that this adds is dropped.
-  const portal = await startHost({
+  const portal = await startSite({
     simulator: { options },
     tokenRequest: 'form',
     scope: `openid ${GENERAL}`,

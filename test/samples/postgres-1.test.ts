@@ -2,11 +2,11 @@
 import { readFileSync } from 'node:fs';
 import session from 'express-session';
 import { beforeEach, expect, it } from 'vitest';
-import { accountOf, startAccountHost } from '../support/accounts.js';
-import { startHost } from '../support/apps.js';
+import { accountOf, startAccountSite } from '../support/accounts.js';
+import { startSite } from '../support/apps.js';
 import { travel } from '../support/clock.js';
 import { describeWith } from '../support/programs.js';
-import { hostSession } from '../support/session-kinds.js';
+import { applicationSession } from '../support/session-kinds.js';
 import { PEOPLE } from '../support/simulator.js';
 import { suitePostgres } from '../support/test-postgres.js';
 import { visitor } from '../support/visitor.js';
@@ -35,7 +35,7 @@ describeWith('postgres', 'from PostgreSQL', () => {
 
   it('opens a session with its account and its data, and ends it with the rest of that person', async () => {
     const routes = (app) => app.get('/basket', (req, res) => res.json(req.session.basket));
-    const app = await startAccountHost({ ...options(), routes });
+    const app = await startAccountSite({ ...options(), routes });
     const browser = browserWith(app, sample.cookies);
     const opened = { account: await accountOf(browser), basket: (await browser.get('/basket')).body };
     const listed = (await app.auth.listSessions(PEOPLE.national.uuid)).length;
@@ -49,7 +49,7 @@ describeWith('postgres', 'from PostgreSQL', () => {
   });
 
   it('opens a pending person, with their wrong guesses', async () => {
-    const browser = browserWith(await startAccountHost(options()), sample.pendingCookies);
+    const browser = browserWith(await startAccountSite(options()), sample.pendingCookies);
     const { status } = await browser.post('/auth/account/link', { username: 'a', password: 'b' });
     await browser.post('/auth/account/create');
     expect({ status, account: await accountOf(browser) }).toEqual({ status: 429, account: 'new-0' });
@@ -57,7 +57,7 @@ describeWith('postgres', 'from PostgreSQL', () => {
 
   it("knows which sign-ins have ended in the application's own session", async () => {
     const store = Object.assign(new session.MemoryStore(), { sessions: { ...sample.applicationSessions } });
-    const app = await startHost({ ...options(), before: (app) => app.use(hostSession({ store })) });
+    const app = await startSite({ ...options(), before: (app) => app.use(applicationSession({ store })) });
     const who = (name) => browserWith(app, sample.applicationCookies[name]).who();
     expect({ live: await who('live'), signedOut: await who('signedOut'), ended: await who('ended') }).toEqual(
       {

@@ -3,9 +3,9 @@ import { readFileSync } from 'node:fs';
 import session from 'express-session';
 import { expect, it, onTestFinished } from 'vitest';
 import { openSpp } from '../../src/services/index.js';
-import { SECRET, startHost } from '../support/apps.js';
+import { SECRET, startSite } from '../support/apps.js';
 import { travel } from '../support/clock.js';
-import { PAYMENT, startFaceHost } from '../support/face.js';
+import { PAYMENT, startFaceSite } from '../support/face.js';
 import { describeWith } from '../support/programs.js';
 import { PEOPLE } from '../support/simulator.js';
 import { testRedis } from '../support/test-redis.js';
@@ -13,23 +13,23 @@ import { visitor } from '../support/visitor.js';
 
 const sample = JSON.parse(readFileSync(new URL('version-1.json', import.meta.url), 'utf8'));
 const baseUrl = 'http://127.0.0.1:3000';
-const browserWith = (host, cookies) => {
+const browserWith = (site, cookies) => {
   travel(sample.writtenAt + 5000 - Date.now());
-  return visitor(host.url, {}, new Map(cookies));
+  return visitor(site.url, {}, new Map(cookies));
 };
 
-it("opens a sign-in in a host's own session", async () => {
+it("opens a sign-in in the application's own session", async () => {
   const store = Object.assign(new session.MemoryStore(), { sessions: { ...sample.hostSessions } });
   const before = (app) =>
     app.use(session({ secret: 'host', store, resave: false, saveUninitialized: false }));
-  const host = await startHost({ baseUrl, before });
-  expect(await browserWith(host, sample.hostCookies).who()).toBe(PEOPLE.resident.uuid);
+  const site = await startSite({ baseUrl, before });
+  expect(await browserWith(site, sample.hostCookies).who()).toBe(PEOPLE.resident.uuid);
 });
 
 it('finishes an attempt from its cookie', async () => {
-  const host = await startHost({ baseUrl });
-  const browser = browserWith(host, sample.cookies);
-  const callback = host.simulator.authorize(`${host.simulator.url}/idshub/authorize${sample.authorizeQuery}`);
+  const site = await startSite({ baseUrl });
+  const browser = browserWith(site, sample.cookies);
+  const callback = site.simulator.authorize(`${site.simulator.url}/idshub/authorize${sample.authorizeQuery}`);
   expect((await browser.get(callback)).headers.location).toBe('/private');
 });
 
@@ -43,26 +43,26 @@ describeWith('redis-server', 'from Redis', () => {
   it('opens a session whole, and ends it by uuid', async () => {
     const show = ({ uaePass: { claims, data, accessToken }, session: { note } }, res) =>
       res.json({ claims, data, accessToken, note });
-    const host = await startHost({
+    const site = await startSite({
       baseUrl,
       redisUrl: await restored(),
       routes: (app) => app.get('/all', show),
     });
-    const browser = browserWith(host, sample.cookies);
+    const browser = browserWith(site, sample.cookies);
     expect((await browser.get('/all')).body).toMatchObject({
       claims: { idn: '784190000000011' },
       data: { account: 7 },
       accessToken: expect.any(String),
       note: 'kept',
     });
-    await host.auth.endSessions(await browser.who());
+    await site.auth.endSessions(await browser.who());
     expect(await browser.who()).toBe(401);
   });
 
   it('honours a face check that has passed', async () => {
-    const host = await startFaceHost({ baseUrl, redisUrl: await restored() });
-    await browserWith(host, sample.cookies).get(sample.confirmationUrl);
-    expect(host.done).toEqual([PAYMENT]);
+    const site = await startFaceSite({ baseUrl, redisUrl: await restored() });
+    await browserWith(site, sample.cookies).get(sample.confirmationUrl);
+    expect(site.done).toEqual([PAYMENT]);
   });
 
   it("opens a service's token and its pause", async () => {

@@ -2,10 +2,10 @@
 import { readFileSync } from 'node:fs';
 import session from 'express-session';
 import { expect, it } from 'vitest';
-import { accountOf, startAccountHost } from '../support/accounts.js';
+import { accountOf, startAccountSite } from '../support/accounts.js';
 import { travel } from '../support/clock.js';
 import { describeWith } from '../support/programs.js';
-import { hostSession } from '../support/session-kinds.js';
+import { applicationSession } from '../support/session-kinds.js';
 import { testRedis } from '../support/test-redis.js';
 import { visitor } from '../support/visitor.js';
 
@@ -16,11 +16,11 @@ describeWith('redis-server', "from Redis and the application's session", () => {
     const redis = await testRedis();
     for (const command of sample.redis) await redis.command(...command);
     const store = Object.assign(new session.MemoryStore(), { sessions: { ...sample.applicationSessions } });
-    const before = (app) => app.use(hostSession({ store }));
-    const host = await startAccountHost({ baseUrl: 'http://127.0.0.1:3000', redisUrl: redis.url, before });
-    await host.auth.isReady();
+    const before = (app) => app.use(applicationSession({ store }));
+    const site = await startAccountSite({ baseUrl: 'http://127.0.0.1:3000', redisUrl: redis.url, before });
+    await site.auth.isReady();
     travel(sample.writtenAt + 1000 - Date.now());
-    return { host, store, browser: visitor(host.url, {}, new Map(cookies)) };
+    return { site, store, browser: visitor(site.url, {}, new Map(cookies)) };
   }
 
   it('opens a session, and the cookie that says where it lives', async () => {
@@ -31,9 +31,9 @@ describeWith('redis-server', "from Redis and the application's session", () => {
   });
 
   it("answers a second click from the first one's outcome", async () => {
-    const { host, browser } = await restore(sample.secondClickCookies);
+    const { site, browser } = await restore(sample.secondClickCookies);
     await browser.post('/auth/account/create');
-    expect({ account: await accountOf(browser), calls: host.calls }).toEqual({ account: 'new-0', calls: [] });
+    expect({ account: await accountOf(browser), calls: site.calls }).toEqual({ account: 'new-0', calls: [] });
   });
 
   it('opens a pending person', async () => {
@@ -43,10 +43,10 @@ describeWith('redis-server', "from Redis and the application's session", () => {
   });
 
   it("honours a cancelled attempt's tombstone", async () => {
-    const { host, browser } = await restore(sample.cancelled.cookies);
+    const { site, browser } = await restore(sample.cancelled.cookies);
     await browser.get(
-      host.simulator.authorize(`${host.simulator.url}/idshub/authorize${sample.cancelled.query}`),
+      site.simulator.authorize(`${site.simulator.url}/idshub/authorize${sample.cancelled.query}`),
     );
-    expect(host.lastCode()).toBe('sign_in_required');
+    expect(site.lastCode()).toBe('sign_in_required');
   });
 });

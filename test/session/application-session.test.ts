@@ -5,11 +5,11 @@ import session from 'express-session';
 import { createClient } from 'redis';
 import { expect, it, onTestFinished } from 'vitest';
 import { requireSignIn } from '../../src/index.js';
-import { startHost } from '../support/apps.js';
+import { startSite } from '../support/apps.js';
 import { MINUTE, travel } from '../support/clock.js';
-import { startFaceHost } from '../support/face.js';
+import { startFaceSite } from '../support/face.js';
 import { describeWith } from '../support/programs.js';
-import { hostSession } from '../support/session-kinds.js';
+import { applicationSession } from '../support/session-kinds.js';
 import { gate, PEOPLE } from '../support/simulator.js';
 import { testRedis } from '../support/test-redis.js';
 
@@ -17,13 +17,13 @@ const { national } = PEOPLE;
 const own = (options) => (app) =>
   app.use(session({ secret: 'host', resave: true, saveUninitialized: true, ...options }));
 
-it("signs in on the host's own session, under a new id, with nothing readable in its store", async () => {
+it("signs in on the application's own session, under a new id, with nothing readable in its store", async () => {
   const store = new session.MemoryStore();
-  const host = await startHost({ before: own({ store }) });
-  const browser = host.visitor();
+  const site = await startSite({ before: own({ store }) });
+  const browser = site.visitor();
   await browser.get('/');
   const before = browser.copy();
-  await host.simulator.signIn(browser);
+  await site.simulator.signIn(browser);
   expect([await browser.who(), await before.who(), browser.names('sid')]).toEqual([
     national.uuid,
     401,
@@ -35,18 +35,18 @@ it("signs in on the host's own session, under a new id, with nothing readable in
 });
 
 it.each(['sign-out', 'endSessions'])(
-  "stays signed out after %s, though the host's store writes the session back",
+  "stays signed out after %s, though the application's store writes the session back",
   async (how) => {
     const slow = gate();
-    const host = await startHost({
+    const site = await startSite({
       before: own(),
       routes: (app) => app.get('/slow', slow.handler, (_req, res) => res.end()),
     });
-    const browser = await host.signedIn();
+    const browser = await site.signedIn();
     const kept = browser.copy();
     const running = kept.get('/slow');
     await slow.reached;
-    await (how === 'sign-out' ? browser.post('/auth/logout') : host.auth.endSessions(national.uuid));
+    await (how === 'sign-out' ? browser.post('/auth/logout') : site.auth.endSessions(national.uuid));
     slow.release();
     await running;
     expect(await kept.who()).toBe(401);
@@ -57,11 +57,11 @@ it.each([
   [{ sameSite: 'strict' }, 'SameSite=Strict'],
   [{ sameSite: true }, 'SameSite=Strict'],
   [{ secure: true }, 'Secure'],
-])("fails once, with the reason, when the host's cookie has %j", async (cookie, reason) => {
-  const host = await startHost({ before: own({ cookie }) });
+])("fails once, with the reason, when the application's cookie has %j", async (cookie, reason) => {
+  const site = await startSite({ before: own({ cookie }) });
   for (const path of ['/private', '/auth/login']) {
-    expect((await host.visitor().get(path)).status).toBe(500);
-    expect(host.events.at(-1)).toMatchObject({
+    expect((await site.visitor().get(path)).status).toBe(500);
+    expect(site.events.at(-1)).toMatchObject({
       code: 'session_unusable',
       message: expect.stringContaining(reason),
     });
@@ -69,15 +69,15 @@ it.each([
 });
 
 it.each([
-  ['is mounted on /admin', (app) => app.use('/admin', hostSession())],
-  ['has its cookie on /admin', (app) => app.use(hostSession({ cookie: { path: '/admin' } }))],
-])("signs in everywhere, and out, when the host's session %s only", async (_title, before) => {
+  ['is mounted on /admin', (app) => app.use('/admin', applicationSession())],
+  ['has its cookie on /admin', (app) => app.use(applicationSession({ cookie: { path: '/admin' } }))],
+])("signs in everywhere, and out, when the application's session %s only", async (_title, before) => {
   const routes = (app) =>
     app.get('/admin', requireSignIn(), (req, res) => res.json((req.session.n = (req.session.n ?? 0) + 1)));
-  const host = await startHost({ before, routes });
-  const browser = host.visitor();
+  const site = await startSite({ before, routes });
+  const browser = site.visitor();
   expect((await browser.get('/admin')).headers.location).toBe('/auth/login?returnTo=%2Fadmin');
-  await host.simulator.signIn(browser);
+  await site.simulator.signIn(browser);
   await browser.get('/admin');
   expect([await browser.who(), (await browser.get('/admin')).body]).toEqual([national.uuid, 2]);
   const kept = browser.copy();
@@ -85,26 +85,26 @@ it.each([
   expect((await kept.get('/admin')).status).toBe(302);
 });
 
-it("does not report a sign-out while the host's store is disconnected", async () => {
+it("does not report a sign-out while the application's store is disconnected", async () => {
   const store = new session.MemoryStore();
-  const host = await startHost({ before: own({ store }) });
-  const browser = await host.signedIn();
+  const site = await startSite({ before: own({ store }) });
+  const browser = await site.signedIn();
   store.emit('disconnect');
-  expect([(await browser.post('/auth/logout')).status, host.lastCode()]).toEqual([500, 'session_unusable']);
+  expect([(await browser.post('/auth/logout')).status, site.lastCode()]).toEqual([500, 'session_unusable']);
 });
 
 it('keeps each sign-in where it began, when the application comes to have a session', async () => {
   const store = new session.MemoryStore();
   let mounted = false;
-  const middleware = hostSession({ store });
-  const host = await startHost({
+  const middleware = applicationSession({ store });
+  const site = await startSite({
     before: (app) => app.use((...given) => (mounted ? middleware(...given) : given[2]())),
   });
-  const old = await host.signedIn();
+  const old = await site.signedIn();
   mounted = true;
-  const browser = await host.signedIn('resident');
+  const browser = await site.signedIn('resident');
   const headers = { cookie: [...old.cookies].map((pair) => pair.join('=')).join('; ') };
-  expect([await browser.who(), await old.who(), await host.auth.signInOf({ headers })]).toEqual([
+  expect([await browser.who(), await old.who(), await site.auth.signInOf({ headers })]).toEqual([
     PEOPLE.resident.uuid,
     national.uuid,
     expect.objectContaining({ user: expect.objectContaining({ uuid: national.uuid }) }),
@@ -115,30 +115,30 @@ it('keeps each sign-in where it began, when the application comes to have a sess
 
 it('stays ended for the whole of a seven-day session', async () => {
   const week = 7 * 24 * 60;
-  const host = await startHost({ before: own(), sessionIdleMinutes: week, sessionMaxMinutes: week });
-  const browser = await host.signedIn();
-  await host.auth.endSessions(national.uuid);
+  const site = await startSite({ before: own(), sessionIdleMinutes: week, sessionMaxMinutes: week });
+  const browser = await site.signedIn();
+  await site.auth.endSessions(national.uuid);
   travel((week - 1) * MINUTE);
   expect(await browser.who()).toBe(401);
 });
 
-it("refuses in time when the host's store never answers", async () => {
+it("refuses in time when the application's store never answers", async () => {
   const store = Object.assign(new session.MemoryStore(), { destroy() {} });
-  const host = await startHost({ before: own({ store }), hookTimeoutMs: 50 });
-  expect([(await host.simulator.signIn(host.visitor())).status, host.lastCode()]).toEqual([
+  const site = await startSite({ before: own({ store }), hookTimeoutMs: 50 });
+  expect([(await site.simulator.signIn(site.visitor())).status, site.lastCode()]).toEqual([
     503,
     'store_unavailable',
   ]);
 });
 
-it("serves pages while the host's store refuses to write the idle time", async () => {
+it("serves pages while the application's store refuses to write the idle time", async () => {
   const store = new session.MemoryStore();
-  const host = await startHost({ before: own({ store, resave: false, saveUninitialized: false }) });
-  const browser = await host.signedIn();
+  const site = await startSite({ before: own({ store, resave: false, saveUninitialized: false }) });
+  const browser = await site.signedIn();
   store.set = (_id, _data, done) => done(new Error('disk full'));
   for (const minutes of [20, 20]) {
     travel(minutes * MINUTE);
-    expect([await browser.who(), host.lastCode()]).toEqual([national.uuid, 'store_unavailable']);
+    expect([await browser.who(), site.lastCode()]).toEqual([national.uuid, 'store_unavailable']);
   }
 });
 
@@ -146,9 +146,9 @@ it('holds the redirect until a 200 ms write has finished', async () => {
   const store = new session.MemoryStore();
   const set = store.set.bind(store);
   store.set = (...write) => setTimeout(set, 200, ...write);
-  const host = await startHost({ before: own({ store, resave: false, saveUninitialized: false }) });
-  const browser = host.visitor();
-  const callback = await host.begin(browser);
+  const site = await startSite({ before: own({ store, resave: false, saveUninitialized: false }) });
+  const browser = site.visitor();
+  const callback = await site.begin(browser);
   // A browser acts on the headers, without waiting for the end of the response.
   const headers = { cookie: [...browser.cookies].map((pair) => pair.join('=')).join('; ') };
   const [response] = await once(get(callback, { headers }), 'response');
@@ -158,9 +158,9 @@ it('holds the redirect until a 200 ms write has finished', async () => {
 it('treats a failed write as an error', async () => {
   const store = new session.MemoryStore();
   store.set = (_id, _data, done) => done(new Error('disk full'));
-  const host = await startHost({ before: own({ store, resave: false, saveUninitialized: false }) });
-  const browser = host.visitor();
-  expect([(await host.simulator.signIn(browser)).status, host.lastCode(), await browser.who()]).toEqual([
+  const site = await startSite({ before: own({ store, resave: false, saveUninitialized: false }) });
+  const browser = site.visitor();
+  expect([(await site.simulator.signIn(browser)).status, site.lastCode(), await browser.who()]).toEqual([
     503,
     'store_unavailable',
     401,
@@ -169,8 +169,8 @@ it('treats a failed write as an error', async () => {
 
 it('does not let a sign-in to one app open another on the same session', async () => {
   const before = own({ store: new session.MemoryStore() });
-  const portal = await startHost({ before });
-  const admin = await startHost({ before, simulator: portal.simulator, baseUrl: `${portal.url}/admin` });
+  const portal = await startSite({ before });
+  const admin = await startSite({ before, simulator: portal.simulator, baseUrl: `${portal.url}/admin` });
   const browser = await portal.signedIn();
   expect([await browser.at(admin.url).who(), await browser.who()]).toEqual([401, national.uuid]);
 });
@@ -178,8 +178,8 @@ it('does not let a sign-in to one app open another on the same session', async (
 it('without Redis, honours a confirmation in one process only', async () => {
   class SharedStore extends session.MemoryStore {}
   const before = own({ store: new SharedStore() });
-  const a = await startFaceHost({ before });
-  const b = await startFaceHost({ before, simulator: a.simulator, baseUrl: a.url });
+  const a = await startFaceSite({ before });
+  const b = await startFaceSite({ before, simulator: a.simulator, baseUrl: a.url });
   const browser = await a.signedIn();
   const url = await a.pass(browser);
   expect([(await browser.copy().get(url)).status, (await browser.copy(b.url).get(url)).status]).toEqual([
@@ -187,14 +187,14 @@ it('without Redis, honours a confirmation in one process only', async () => {
   ]);
 });
 
-describeWith('redis-server', "with connect-redis as the host's store", () => {
+describeWith('redis-server', "with connect-redis as the application's store", () => {
   it('signs in on one instance and ends the session from another', async () => {
     const redis = await testRedis();
     const client = await createClient({ url: redis.url }).connect();
     onTestFinished(() => client.destroy());
     const options = { before: own({ store: new RedisStore({ client }) }), redisUrl: redis.url };
-    const a = await startHost(options);
-    const b = await startHost({ ...options, simulator: a.simulator });
+    const a = await startSite(options);
+    const b = await startSite({ ...options, simulator: a.simulator });
     const browser = await a.signedIn();
     expect(await browser.at(b.url).who()).toBe(national.uuid);
     await b.auth.endSessions(national.uuid);

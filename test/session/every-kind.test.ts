@@ -1,5 +1,5 @@
 import { expect, it, onTestFinished } from 'vitest';
-import { startHost } from '../support/apps.js';
+import { startSite } from '../support/apps.js';
 import { MINUTE, travel } from '../support/clock.js';
 import { forEachKind } from '../support/session-kinds.js';
 import { gate, json, PEOPLE } from '../support/simulator.js';
@@ -17,13 +17,13 @@ const upgrade = (browser, origin) => ({
 });
 
 forEachKind((kind) => {
-  const start = (options) => startHost({ ...kind.options(), routes: notes, ...options });
+  const start = (options) => startSite({ ...kind.options(), routes: notes, ...options });
 
   it('keeps an active person signed in when a slow request writes the session', async () => {
     const slow = gate();
     const write = (req, res) => res.json((req.session.basket = 'late'));
-    const host = await start({ routes: (app) => notes(app).get('/slow', slow.handler, write) });
-    const browser = await host.signedIn();
+    const site = await start({ routes: (app) => notes(app).get('/slow', slow.handler, write) });
+    const browser = await site.signedIn();
     const running = browser.get('/slow');
     await slow.reached;
     travel(10 * MINUTE);
@@ -51,12 +51,12 @@ forEachKind((kind) => {
   });
 
   it('ends a session after 12 hours, however long its token claims to last', async () => {
-    const host = await start({ sessionIdleMinutes: 2000 });
-    host.simulator.answer(
+    const site = await start({ sessionIdleMinutes: 2000 });
+    site.simulator.answer(
       '/token',
-      json(200, { access_token: host.simulator.issueToken(), expires_in: 86_400 }),
+      json(200, { access_token: site.simulator.issueToken(), expires_in: 86_400 }),
     );
-    const browser = await host.signedIn();
+    const browser = await site.signedIn();
     travel(719 * MINUTE);
     expect(await browser.who()).toBe(national.uuid);
     travel(MINUTE);
@@ -79,9 +79,9 @@ forEachKind((kind) => {
   ])(
     'ends the older sessions and starts this one when onSignIn calls endSessions and %s',
     async (_title, wait) => {
-      const host = await start({ onSignIn: (user) => wait(host.auth.endSessions(user.uuid)) });
-      const [other, older] = [await host.signedIn('resident'), await host.signedIn()];
-      const newer = await host.signedIn();
+      const site = await start({ onSignIn: (user) => wait(site.auth.endSessions(user.uuid)) });
+      const [other, older] = [await site.signedIn('resident'), await site.signedIn()];
+      const newer = await site.signedIn();
       expect([await older.who(), await newer.who(), await other.who()]).toEqual([
         401,
         national.uuid,
@@ -94,15 +94,15 @@ forEachKind((kind) => {
     const slow = gate();
     async function onSignIn(user) {
       await new Promise((done) => slow.handler(null, null, done));
-      await host.auth.endSessions(user.uuid);
+      await site.auth.endSessions(user.uuid);
     }
-    const host = await start({ onSignIn });
-    const signingIn = host.signedIn();
+    const site = await start({ onSignIn });
+    const signingIn = site.signedIn();
     await slow.reached;
-    await host.auth.endSessions(national.uuid);
+    await site.auth.endSessions(national.uuid);
     slow.release();
     const browser = await signingIn;
-    expect([await browser.who(), await host.auth.listSessions(national.uuid)]).toEqual([401, []]);
+    expect([await browser.who(), await site.auth.listSessions(national.uuid)]).toEqual([401, []]);
   });
 
   it('ends this session too if a hook calls endSessions once it has returned', async () => {
@@ -110,22 +110,22 @@ forEachKind((kind) => {
     let ended;
     const onSignIn = (user) => {
       ended ??= new Promise((done) => later.handler(null, null, done)).then(() =>
-        host.auth.endSessions(user.uuid),
+        site.auth.endSessions(user.uuid),
       );
     };
-    const host = await start({ onSignIn });
-    const browser = await host.signedIn();
+    const site = await start({ onSignIn });
+    const browser = await site.signedIn();
     later.release();
     await ended;
     expect(await browser.who()).toBe(401);
   });
 
   it('signs out when the language hook reads the session', async () => {
-    const host = await start({ language: (req) => req.session.flash });
-    const browser = await host.signedIn();
+    const site = await start({ language: (req) => req.session.flash });
+    const browser = await site.signedIn();
     await browser.get('/notes?flash=ar');
     const { status, text } = await browser.post('/auth/logout', {}, { 'sec-fetch-mode': 'navigate' });
-    expect([status, text.includes('lang="ar"'), host.lastCode(), await browser.who()]).toEqual([
+    expect([status, text.includes('lang="ar"'), site.lastCode(), await browser.who()]).toEqual([
       200,
       true,
       undefined,
@@ -135,58 +135,58 @@ forEachKind((kind) => {
 
   it('carries the kept keys into a sign-in, as onSignIn left them and still writable', async () => {
     const onSignIn = (_user, { req }) => void (req.session.basket += '+');
-    const host = await start({ keepSession: ['basket', 'absent'], onSignIn });
-    const browser = host.visitor();
+    const site = await start({ keepSession: ['basket', 'absent'], onSignIn });
+    const browser = site.visitor();
     await browser.get('/notes?basket=1&flash=1');
     const before = browser.copy();
-    await host.simulator.signIn(browser);
+    await site.simulator.signIn(browser);
     expect([await notesOf(browser), await notesOf(before)]).toEqual([{ basket: '1+' }, {}]);
     await browser.get('/notes?basket=2');
-    await host.simulator.signIn(browser);
+    await site.simulator.signIn(browser);
     expect([await notesOf(browser), await browser.who()]).toEqual([{ basket: '2+' }, national.uuid]);
   });
 
   const DROPS = {
     'signing out': (_host, browser) => browser.post('/auth/logout'),
-    endSessions: (host) => host.auth.endSessions(national.uuid),
-    "another person's sign-in": (host, browser) => host.simulator.signIn(browser, 'resident'),
-    "another person's refused sign-in": (host, browser) => host.simulator.signIn(browser, 'unverified'),
+    endSessions: (site) => site.auth.endSessions(national.uuid),
+    "another person's sign-in": (site, browser) => site.simulator.signIn(browser, 'resident'),
+    "another person's refused sign-in": (site, browser) => site.simulator.signIn(browser, 'unverified'),
   };
   it.each(Object.keys(DROPS).flatMap((how) => [0, 31].map((minutes) => [how, minutes])))(
     'drops the kept keys at %s, %i minutes on',
     async (how, minutes) => {
       const seen = [];
       const onSignIn = (_user, { req }) => void seen.push(req.session.basket);
-      const host = await start({ keepSession: ['basket'], minLevel: 'SOP2', onSignIn });
-      const browser = await host.signedIn();
+      const site = await start({ keepSession: ['basket'], minLevel: 'SOP2', onSignIn });
+      const browser = await site.signedIn();
       await browser.get('/notes?basket=private');
       travel(minutes * MINUTE);
       await browser.who();
-      await DROPS[how](host, browser);
+      await DROPS[how](site, browser);
       expect([await notesOf(browser), seen.includes('private')]).toEqual([{}, false]);
     },
   );
 
-  it("keeps the kept keys through a time-out in a host's own session only", async () => {
-    const host = await start({ keepSession: ['basket'] });
-    const browser = await host.signedIn();
+  it("keeps the kept keys through a time-out in the application's own session only", async () => {
+    const site = await start({ keepSession: ['basket'] });
+    const browser = await site.signedIn();
     await browser.get('/notes?basket=1&flash=1');
     travel(31 * MINUTE);
-    const kept = kind.hosts ? { basket: '1' } : {};
+    const kept = kind.hasOwnSession ? { basket: '1' } : {};
     expect([await browser.who(), await notesOf(browser)]).toEqual([401, kept]);
     await browser.get('/notes?flash=2');
     expect(await notesOf(browser)).toEqual({ ...kept, flash: '2' });
-    await host.simulator.signIn(browser);
+    await site.simulator.signIn(browser);
     expect(await notesOf(browser)).toEqual(kept);
   });
 
   it('leaves the next person nothing that onSignIn wrote for someone who was then refused', async () => {
     const onSignIn = (user, { req }) =>
       user.uuid !== national.uuid || ((req.session.basket += ' theirs'), (req.session.flash = 1), false);
-    const host = await start({ keepSession: ['basket', 'flash'], onSignIn });
-    const browser = host.visitor();
+    const site = await start({ keepSession: ['basket', 'flash'], onSignIn });
+    const browser = site.visitor();
     await browser.get('/notes?basket=1');
-    for (const person of ['national', 'resident']) await host.simulator.signIn(browser, person);
+    for (const person of ['national', 'resident']) await site.simulator.signIn(browser, person);
     expect([await browser.who(), await notesOf(browser)]).toEqual([resident.uuid, { basket: '1' }]);
   });
 
@@ -195,11 +195,11 @@ forEachKind((kind) => {
     async (minutes) => {
       const slow = gate();
       const write = (req, res) => res.json((req.session.flash = 1));
-      const host = await start({
+      const site = await start({
         keepSession: ['basket'],
         routes: (app) => notes(app).get('/slow', slow.handler, write),
       });
-      const browser = await host.signedIn();
+      const browser = await site.signedIn();
       await browser.get('/notes?basket=private');
       travel(minutes * MINUTE);
       const kept = browser.copy();
@@ -218,7 +218,7 @@ forEachKind((kind) => {
     ['endSessions', 'before'],
     ['endSessions', 'after'],
   ])(
-    'stays ended when the host copies the session to a new id, with %s %s it lets go of the old',
+    'stays ended when the application copies the session to a new id, with %s %s it lets go of the old',
     async (how, when) => {
       const slow = gate();
       const wait = () => new Promise((done) => slow.handler(null, null, done));
@@ -229,12 +229,12 @@ forEachKind((kind) => {
         if (when === 'after') await wait();
         res.json(!!Object.assign(req.session, old));
       }
-      const host = await start({ routes: (app) => app.get('/copy', copy) });
-      const browser = await host.signedIn();
+      const site = await start({ routes: (app) => app.get('/copy', copy) });
+      const browser = await site.signedIn();
       const running = browser.get('/copy');
       await slow.reached;
       await (how === 'endSessions'
-        ? host.auth.endSessions(national.uuid)
+        ? site.auth.endSessions(national.uuid)
         : browser.copy().post('/auth/logout'));
       slow.release();
       await running;
@@ -252,12 +252,12 @@ forEachKind((kind) => {
   it('tells a socket who opened it, from our origin or a trusted one, until the session ends', async () => {
     let opened;
     const routes = (app) => app.get('/open', (req, res) => res.json(!!(opened = req.session)));
-    const host = await start({ routes, trustedOrigins: ['http://127.0.0.1:1'], onSignIn: () => 7 });
-    const browser = await host.signedIn();
+    const site = await start({ routes, trustedOrigins: ['http://127.0.0.1:1'], onSignIn: () => 7 });
+    const browser = await site.signedIn();
     await browser.get('/open');
     const ask = (origin) =>
-      host.auth.signInOf({ ...upgrade(browser, origin), ...(kind.hosts && { session: opened }) });
-    const ours = kind.options().baseUrl ?? host.url;
+      site.auth.signInOf({ ...upgrade(browser, origin), ...(kind.hasOwnSession && { session: opened }) });
+    const ours = kind.options().baseUrl ?? site.url;
     for (const origin of [ours, 'http://127.0.0.1:1', undefined]) {
       expect(await ask(origin)).toMatchObject({
         user: { uuid: national.uuid },
@@ -273,7 +273,7 @@ forEachKind((kind) => {
     travel(11 * MINUTE);
     expect(await ask()).toBeUndefined();
 
-    await host.simulator.signIn(browser);
+    await site.simulator.signIn(browser);
     await browser.get('/open');
     await browser.copy().post('/auth/logout');
     expect(await ask()).toBeUndefined();
@@ -303,29 +303,29 @@ forEachKind((kind) => {
     const slow = gate();
     async function onSignIn(user) {
       if (user.uuid === national.uuid) await new Promise((done) => slow.handler(null, null, done));
-      await host.auth.endSessions(user.uuid);
+      await site.auth.endSessions(user.uuid);
     }
-    const host = await start({ onSignIn });
-    const first = host.signedIn();
+    const site = await start({ onSignIn });
+    const first = site.signedIn();
     await slow.reached;
-    const second = await host.signedIn('resident');
+    const second = await site.signedIn('resident');
     slow.release();
     expect([await (await first).who(), await second.who()]).toEqual([national.uuid, resident.uuid]);
   });
 
   it('signs a person out who comes back and is now refused', async () => {
     let verdict = true;
-    const host = await start({ onSignIn: () => verdict });
-    const browser = await host.signedIn();
+    const site = await start({ onSignIn: () => verdict });
+    const browser = await site.signedIn();
     const kept = browser.copy();
     verdict = false;
-    await host.simulator.signIn(browser);
+    await site.simulator.signIn(browser);
     expect(await kept.who()).toBe(401);
   });
 
   it('signs nobody in on the very request that finds a time-out, when keys are kept', async () => {
-    const host = await start({ keepSession: ['basket'] });
-    const browser = await host.signedIn();
+    const site = await start({ keepSession: ['basket'] });
+    const browser = await site.signedIn();
     travel(30 * MINUTE);
     expect((await browser.get('/api/me', { ...SCRIPT, 'sec-purpose': 'prefetch' })).status).toBe(401);
   });
@@ -333,30 +333,31 @@ forEachKind((kind) => {
   it('tells a socket of a time-out when keys are kept', async () => {
     let opened;
     const routes = (app) => app.get('/open', (req, res) => res.json(!!(opened = req.session)));
-    const host = await start({ routes, keepSession: ['basket'] });
-    const browser = await host.signedIn();
+    const site = await start({ routes, keepSession: ['basket'] });
+    const browser = await site.signedIn();
     await browser.get('/open');
-    const ask = () => host.auth.signInOf({ ...upgrade(browser), ...(kind.hosts && { session: opened }) });
+    const ask = () =>
+      site.auth.signInOf({ ...upgrade(browser), ...(kind.hasOwnSession && { session: opened }) });
     expect(await ask()).toBeDefined();
     travel(30 * MINUTE);
     expect(await ask()).toBeUndefined();
   });
 
   it('drops kept keys before the marks that could end them are gone', async () => {
-    const host = await start({ keepSession: ['basket'] });
-    const browser = await host.signedIn();
+    const site = await start({ keepSession: ['basket'] });
+    const browser = await site.signedIn();
     await browser.get('/notes?basket=private');
-    await host.auth.endSessions(national.uuid);
+    await site.auth.endSessions(national.uuid);
     travel(31 * 24 * 60 * MINUTE);
     expect(await notesOf(browser)).toEqual({});
   });
 
-  if (!kind.shared && !kind.hosts) return;
+  if (!kind.shared && !kind.hasOwnSession) return;
 
   it('ends for good a session that tightened rules refuse', async () => {
     const options = kind.options();
-    const loose = await startHost(options);
-    const tight = await startHost({ ...options, simulator: loose.simulator, minLevel: 'SOP3' });
+    const loose = await startSite(options);
+    const tight = await startSite({ ...options, simulator: loose.simulator, minLevel: 'SOP3' });
     const browser = await loose.signedIn('resident');
     expect([await browser.copy(tight.url).who(), await browser.who()]).toEqual([401, 401]);
   });
@@ -367,8 +368,8 @@ forEachKind((kind) => {
     ['sessionIdleMinutes is lowered', { sessionIdleMinutes: 15 }],
   ])('ends a two-hour-old session once %s', async (_title, change) => {
     const options = { ...kind.options(), sessionMaxMinutes: 600, sessionIdleMinutes: 600 };
-    const before = await startHost(options);
-    const after = await startHost({ ...options, simulator: before.simulator, ...change });
+    const before = await startSite(options);
+    const after = await startSite({ ...options, simulator: before.simulator, ...change });
     const browser = await before.signedIn();
     travel(120 * MINUTE);
     expect([await browser.at(after.url).who(), await after.auth.listSessions(national.uuid)]).toEqual([
@@ -379,8 +380,8 @@ forEachKind((kind) => {
 
   it('does not stretch a session when sessionMaxMinutes is raised', async () => {
     const options = kind.options();
-    const before = await startHost({ ...options, sessionMaxMinutes: 15 });
-    const after = await startHost({ ...options, simulator: before.simulator, sessionMaxMinutes: 600 });
+    const before = await startSite({ ...options, sessionMaxMinutes: 15 });
+    const after = await startSite({ ...options, simulator: before.simulator, sessionMaxMinutes: 600 });
     const browser = await before.signedIn();
     travel(15 * MINUTE);
     expect(await browser.at(after.url).who()).toBe(401);
@@ -400,8 +401,8 @@ forEachKind((kind) => {
   ])(
     'serves pages while Redis %s and the idle time is due, and signs out if it is only full',
     async (_title, setting) => {
-      const host = await start();
-      const [browser, other] = [await host.signedIn(), await host.signedIn('resident')];
+      const site = await start();
+      const [browser, other] = [await site.signedIn(), await site.signedIn('resident')];
       const kept = browser.copy();
       await kind.redis().command('CONFIG', 'SET', setting, 1);
       onTestFinished(() => kind.redis().command('CONFIG', 'SET', setting, 0));

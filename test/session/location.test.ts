@@ -2,10 +2,10 @@
 import session from 'express-session';
 import { expect, it } from 'vitest';
 import { requireSignIn } from '../../src/index.js';
-import { accountOf, accountTable, startAccountHost } from '../support/accounts.js';
-import { startHost } from '../support/apps.js';
+import { accountOf, accountTable, startAccountSite } from '../support/accounts.js';
+import { startSite } from '../support/apps.js';
 import { describeWith } from '../support/programs.js';
-import { hostSession } from '../support/session-kinds.js';
+import { applicationSession } from '../support/session-kinds.js';
 import { PEOPLE } from '../support/simulator.js';
 import { testRedis } from '../support/test-redis.js';
 
@@ -29,12 +29,12 @@ describeWith('redis-server', 'in a process that has just started', () => {
       routes,
       keepSession: ['basket'],
     };
-    const old = await startAccountHost(options);
-    return [old, await startAccountHost({ ...options, simulator: old.simulator })];
+    const old = await startAccountSite(options);
+    return [old, await startAccountSite({ ...options, simulator: old.simulator })];
   }
 
   it("links on a path that alone has the application's session, and harms nobody else", async () => {
-    const [old, fresh] = await startTwo((app) => app.use('/portal', hostSession()));
+    const [old, fresh] = await startTwo((app) => app.use('/portal', applicationSession()));
     const browser = (await old.signedIn()).at(fresh.url);
     await browser.get('/notes?basket=dates');
     await browser.post('/portal/prove');
@@ -47,7 +47,7 @@ describeWith('redis-server', 'in a process that has just started', () => {
   });
 
   it('creates an account after it has served the one path that has a session', async () => {
-    const [old, fresh] = await startTwo((app) => app.use('/admin', hostSession()));
+    const [old, fresh] = await startTwo((app) => app.use('/admin', applicationSession()));
     const browser = (await old.signedIn()).at(fresh.url);
     await browser.get('/admin');
     await browser.post('/auth/account/create');
@@ -57,9 +57,9 @@ describeWith('redis-server', 'in a process that has just started', () => {
 
 it("refuses a sign-out at a new process while the application's store is down", async () => {
   const store = new session.MemoryStore();
-  const options = { baseUrl, before: (app) => app.use(hostSession({ store })) };
-  const old = await startHost(options);
-  const fresh = await startHost({ ...options, simulator: old.simulator });
+  const options = { baseUrl, before: (app) => app.use(applicationSession({ store })) };
+  const old = await startSite(options);
+  const fresh = await startSite({ ...options, simulator: old.simulator });
   const [browser, released] = [await old.signedIn(), await old.signedIn('resident')];
   // A released sign-in has no such cookie until its next request.
   released.cookies.delete('uaepass.location');
@@ -72,14 +72,14 @@ it("refuses a sign-out at a new process while the application's store is down", 
 });
 
 it('gives a stranger one answer on a path with no session, before and after anyone signs in', async () => {
-  const host = await startHost({ before: allBut('/api', hostSession()) });
-  const before = await host.visitor().who();
-  const browser = await host.signedIn();
-  const forger = host.visitor();
+  const site = await startSite({ before: allBut('/api', applicationSession()) });
+  const before = await site.visitor().who();
+  const browser = await site.signedIn();
+  const forger = site.visitor();
   forger.cookies.set('uaepass.location', 'v1.made-up');
   expect({
     before,
-    after: await host.visitor().who(),
+    after: await site.visitor().who(),
     forger: await forger.who(),
     signedIn: await browser.who(),
   }).toEqual({
@@ -91,10 +91,14 @@ it('gives a stranger one answer on a path with no session, before and after anyo
 });
 
 it('links nothing on a path that lacks the session which the callback had', async () => {
-  const host = await startAccountHost({ rows: [{ id: 1 }], before: allBut('/api', hostSession()), routes });
-  const browser = await host.signedIn();
+  const site = await startAccountSite({
+    rows: [{ id: 1 }],
+    before: allBut('/api', applicationSession()),
+    routes,
+  });
+  const browser = await site.signedIn();
   await browser.post('/api/prove');
-  expect({ code: host.lastCode(), links: host.links() }).toEqual({ code: 'session_unusable', links: [] });
+  expect({ code: site.lastCode(), links: site.links() }).toEqual({ code: 'session_unusable', links: [] });
   await browser.post('/portal/prove');
   expect({ account: await accountOf(browser), cookies: browser.names('sid') }).toEqual({
     account: 1,
@@ -103,26 +107,26 @@ it('links nothing on a path that lacks the session which the callback had', asyn
 });
 
 it('does not blame a strict cookie on /admin, which the callback never needs', async () => {
-  const before = (app) => app.use('/admin', hostSession({ cookie: { sameSite: 'strict' } }));
-  expect((await (await startHost({ before, routes })).visitor().get('/admin')).status).toBe(302);
+  const before = (app) => app.use('/admin', applicationSession({ cookie: { sameSite: 'strict' } }));
+  expect((await (await startSite({ before, routes })).visitor().get('/admin')).status).toBe(302);
 });
 
 it.each(['a sign-out', "another person's sign-in"])(
   'ends both sessions at %s, after a sign-in while the store was down',
   async (how) => {
     const store = new session.MemoryStore();
-    const host = await startHost({
-      before: allBut('/none', hostSession({ store })), // Wrapped, so that we cannot see how it is mounted.
+    const site = await startSite({
+      before: allBut('/none', applicationSession({ store })), // Wrapped, so that we cannot see how it is mounted.
       routes,
       keepSession: ['basket'],
     });
     store.emit('disconnect');
-    const browser = await host.signedIn();
+    const browser = await site.signedIn();
     store.emit('connect');
     await browser.get('/notes?basket=private');
     const kept = browser.copy();
     const before = await kept.who();
-    await (how === 'a sign-out' ? browser.post('/auth/logout') : host.simulator.signIn(browser, 'resident'));
+    await (how === 'a sign-out' ? browser.post('/auth/logout') : site.simulator.signIn(browser, 'resident'));
     expect({
       before,
       kept: await kept.who(),
@@ -144,36 +148,36 @@ it.each([
   [{ domain: '.Example.test' }, undefined],
   [{ secure: 'auto' }, undefined],
 ])("names what is wrong with the application's cookie %j", async (cookie, reason) => {
-  const host = await startHost({
+  const site = await startSite({
     baseUrl: 'http://app.example.test',
-    before: (app) => app.use(hostSession({ cookie })),
+    before: (app) => app.use(applicationSession({ cookie })),
   });
-  await host.visitor().get('/auth/login');
-  expect(host.events.at(-1)?.message).toEqual(reason && expect.stringContaining(reason));
+  await site.visitor().get('/auth/login');
+  expect(site.events.at(-1)?.message).toEqual(reason && expect.stringContaining(reason));
 });
 
 it("lets no sign-in outlive an outage of the application's store, and reports no sign-out of its password login", async () => {
   const store = new session.MemoryStore();
-  const host = await startHost({ before: (app) => app.use(hostSession({ store })), routes });
-  const browser = host.visitor();
+  const site = await startSite({ before: (app) => app.use(applicationSession({ store })), routes });
+  const browser = site.visitor();
   await browser.get('/notes?basket=password-login');
   store.emit('disconnect');
   const { status } = await browser.copy().post('/auth/logout');
-  await host.simulator.signIn(browser);
+  await site.simulator.signIn(browser);
   store.emit('connect');
   expect({ status, who: await browser.who() }).toEqual({ status: 500, who: 401 });
 });
 
 it('ignores the cookie of an express-session that is mounted after uaePass()', async () => {
-  const host = await startHost({ routes: (app) => app.use(hostSession()) });
-  const browser = host.visitor();
+  const site = await startSite({ routes: (app) => app.use(applicationSession()) });
+  const browser = site.visitor();
   browser.cookies.set('connect.sid', `s%3A${'a'.repeat(32)}.signature`);
   expect((await browser.post('/auth/logout')).status).toBe(303);
 });
 
 it('lets a browser in again after one sign-out, once the application has dropped its session', async () => {
-  const before = await startHost({ baseUrl, before: (app) => app.use(hostSession()) });
-  const after = await startHost({ baseUrl, simulator: before.simulator });
+  const before = await startSite({ baseUrl, before: (app) => app.use(applicationSession()) });
+  const after = await startSite({ baseUrl, simulator: before.simulator });
   const browser = (await before.signedIn()).at(after.url);
   await browser.post('/auth/logout');
   await after.simulator.signIn(browser);
@@ -182,16 +186,16 @@ it('lets a browser in again after one sign-out, once the application has dropped
 
 it("loses no basket when one write to the application's store fails", async () => {
   const store = new session.MemoryStore();
-  const host = await startHost({
-    before: (app) => app.use(hostSession({ store })),
+  const site = await startSite({
+    before: (app) => app.use(applicationSession({ store })),
     routes,
     keepSession: ['basket'],
   });
-  const browser = host.visitor();
+  const browser = site.visitor();
   await browser.get('/notes?basket=dates');
   store.set = (_id, _data, done) => done(new Error('disk full'));
-  const { status } = await host.simulator.signIn(browser);
+  const { status } = await site.simulator.signIn(browser);
   delete store.set;
-  await host.simulator.signIn(browser);
+  await site.simulator.signIn(browser);
   expect({ status, basket: (await browser.get('/notes')).body }).toEqual({ status: 503, basket: 'dates' });
 });

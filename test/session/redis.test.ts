@@ -1,7 +1,7 @@
 import { expect, it, vi } from 'vitest';
-import { SECRET, startApp, startHost } from '../support/apps.js';
+import { SECRET, startApp, startSite } from '../support/apps.js';
 import { runCli } from '../support/cli.js';
-import { PAYMENT, startFaceHost } from '../support/face.js';
+import { PAYMENT, startFaceSite } from '../support/face.js';
 import { freePort } from '../support/free-port.js';
 import { describeWith } from '../support/programs.js';
 import { PEOPLE, testSimulator } from '../support/simulator.js';
@@ -11,7 +11,7 @@ import { certificate } from '../support/tls.js';
 const { national } = PEOPLE;
 
 /** Two instances behind one address. `second` changes the options of the second. */
-async function startPair(second, start = startHost) {
+async function startPair(second, start = startSite) {
   const [redis, simulator] = [await testRedis(), await testSimulator()];
   const shared = { simulator, redisUrl: redis.url, baseUrl: 'http://127.0.0.1:3000' };
   return { redis, simulator, a: await start(shared), b: await start({ ...shared, ...second }) };
@@ -38,7 +38,7 @@ describeWith('redis-server', 'instances that share Redis', () => {
   });
 
   it('honours a face confirmation once between them', async () => {
-    const { a, b } = await startPair({}, startFaceHost);
+    const { a, b } = await startPair({}, startFaceSite);
     const browser = await a.signedIn();
     const url = await a.pass(browser);
     await Promise.all([a, b, a, b].map((app) => browser.copy(app.url).get(url)));
@@ -167,7 +167,7 @@ describeWith('redis-server', 'outages', () => {
 
   it('ends the same session when a sign-out that failed is tried again', async () => {
     const redis = await testRedis();
-    const browser = await (await startHost({ redisUrl: redis.url })).signedIn();
+    const browser = await (await startSite({ redisUrl: redis.url })).signedIn();
     const kept = browser.copy();
     await redis.command('CONFIG', 'SET', 'min-replicas-to-write', 1);
     const failed = await browser.post('/auth/logout');
@@ -183,14 +183,14 @@ describeWith('redis-server', 'outages', () => {
   it('sets no cookie when Redis fails just after the session is written', async () => {
     const redis = await testRedis();
     const onSignIn = () => redis.command('ACL', 'SETUSER', 'default', '-get');
-    const app = await startHost({ redisUrl: redis.url, onSignIn });
+    const app = await startSite({ redisUrl: redis.url, onSignIn });
     const browser = app.visitor();
     expect([(await app.simulator.signIn(browser)).status, browser.names('sid')]).toEqual([503, []]);
   });
 
   it('treats a refused write as an error, sets no cookie and is not ready', async () => {
     const redis = await testRedis({ args: ['--maxmemory', '1'] });
-    const app = await startHost({ redisUrl: redis.url });
+    const app = await startSite({ redisUrl: redis.url });
     const browser = app.visitor();
     expect([(await app.simulator.signIn(browser)).status, browser.names('sid')]).toEqual([503, []]);
     expect([app.events[0].message, await app.auth.isReady()]).toEqual(['Redis failed: OOM.', false]);

@@ -5,7 +5,7 @@ import { memoryStore } from '../../src/session/memory/memory-store.js';
 import { updateSession } from '../../src/session/built-in/update-session.js';
 import { postgresStore } from '../../src/session/postgres/postgres-store.js';
 import { redisStore } from '../../src/session/redis/redis-store.js';
-import { startHost } from '../support/apps.js';
+import { startSite } from '../support/apps.js';
 import { MINUTE, travel } from '../support/clock.js';
 import { startPgBouncer, startPostgres } from '../support/postgres.js';
 import { describeWith } from '../support/programs.js';
@@ -19,7 +19,7 @@ const recordOf = (uuid, signedInAt = Date.now()) => ({
 
 /** What every store promises. `options()` selects the store for an app, and `create()` makes a bare one. */
 function storeSuite({ options, create }) {
-  const start = (more) => startHost({ ...options(), ...more });
+  const start = (more) => startSite({ ...options(), ...more });
   function open() {
     const store = create();
     onTestFinished(() => store.close());
@@ -290,7 +290,7 @@ describe('in the process', () => {
   storeSuite({ options: () => ({}), create: () => memoryStore(100) });
 
   it('refuses a newcomer when it is full, pushes nobody out, and has room again when sessions expire', async () => {
-    const app = await startHost({ maxSessions: 1 });
+    const app = await startSite({ maxSessions: 1 });
     const [first, second] = [await app.signedIn(), app.visitor()];
     const { status, headers } = await app.simulator.signIn(second, 'resident');
     expect([status, headers['retry-after'], app.lastCode()]).toEqual([503, '5', 'store_full']);
@@ -302,7 +302,7 @@ describe('in the process', () => {
   it('lets a person sign in again in their own place when it is full, and keeps the basket of one who cannot', async () => {
     const routes = (app) =>
       app.get('/basket', (req, res) => res.json((req.session.count = (req.session.count ?? 0) + 1)));
-    const app = await startHost({ maxSessions: 1, routes });
+    const app = await startSite({ maxSessions: 1, routes });
     const [first, second] = [await app.signedIn(), app.visitor()];
     await second.get('/basket');
     for (const browser of [first, second]) await app.simulator.signIn(browser);
@@ -315,7 +315,7 @@ describe('in the process', () => {
   it("keeps the new session's cookie, and nothing of the last person, when a hook writes req.session", async () => {
     const seen = [];
     const onSignIn = (user, { req }) => void (seen.push(req.session.owner), (req.session.owner = user.uuid));
-    const app = await startHost({
+    const app = await startSite({
       onSignIn,
       keepSession: ['owner'],
       language: (req) => req.session.lang,
@@ -328,7 +328,7 @@ describe('in the process', () => {
 
   it("lets no anonymous flood push a person out, even into the application's own session data", async () => {
     const routes = (app) => app.get('/basket', (req, res) => res.json((req.session.basket = [])));
-    const app = await startHost({ maxSessions: 1, routes });
+    const app = await startSite({ maxSessions: 1, routes });
     const browser = await app.signedIn();
     for (let n = 0; n < 20; n++)
       await Promise.all(['/auth/login', '/basket'].map((path) => app.visitor().get(path)));
@@ -345,7 +345,7 @@ describeWith('redis-server', 'in Redis', () => {
 
   it("keeps a person's list for longer than their session can last, or it would escape endSessions", async () => {
     await redis.command('FLUSHALL');
-    await (await startHost({ redisUrl: redis.url, sessionMaxMinutes: 600 })).signedIn();
+    await (await startSite({ redisUrl: redis.url, sessionMaxMinutes: 600 })).signedIn();
     const [list] = await redis.command('KEYS', '*:person:*');
     expect(await redis.command('PTTL', list)).toSatisfy((ms) => ms > 600 * MINUTE && ms < 620 * MINUTE);
   });

@@ -1,9 +1,9 @@
 import { signedIn } from '../../src/index.js';
-import { startHost } from './apps.js';
+import { startSite } from './apps.js';
 
 export const PASSWORD = ' correct horse ';
 
-/** A host's table of accounts, each `{ id, username, emiratesId, uuid }`, and the five functions over it. */
+/** The application's table of accounts, each `{ id, username, emiratesId, uuid }`, and the five functions over it. */
 export function accountTable(rows = []) {
   const calls = [];
   const all = {
@@ -39,8 +39,8 @@ export function accountTable(rows = []) {
   };
 }
 
-/** A host with `ways` out of match, verify and create. `accounts` replaces single hooks. */
-export async function startAccountHost({
+/** An application with `ways` out of match, verify and create. `accounts` replaces single hooks. */
+export async function startAccountSite({
   ways = ['match', 'verify', 'create'],
   rows,
   table = accountTable(rows),
@@ -48,7 +48,7 @@ export async function startAccountHost({
   routes,
   ...options
 } = {}) {
-  const host = await startHost({
+  const site = await startSite({
     accounts: { ...table.hooks(ways), ...accounts },
     routes(app) {
       app.get('/account', (req, res) => res.json(req.uaePass.user ? signedIn(req).accountId : null));
@@ -56,7 +56,7 @@ export async function startAccountHost({
     },
     ...options,
   });
-  return { ...host, table, ...table };
+  return { ...site, table, ...table };
 }
 
 /** The account that a browser is signed in to, or null. */

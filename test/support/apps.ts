@@ -27,7 +27,7 @@ function journeys(simulator, url, headers) {
 }
 
 /** Someone else's Express app with the middleware in it. `before` and `routes` add to it; the rest are options. */
-export async function startHost({ simulator, before, routes, headers, ...options } = {}) {
+export async function startSite({ simulator, before, routes, headers, ...options } = {}) {
   simulator ??= await testSimulator();
   const app = express();
   const { url } = await listen(app);

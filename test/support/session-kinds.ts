@@ -6,17 +6,17 @@ import { startRedis } from './redis.js';
 
 const baseUrl = 'http://127.0.0.1:3000';
 
-export const hostSession = (options) =>
+export const applicationSession = (options) =>
   session({ secret: 'host', resave: false, saveUninitialized: false, ...options });
 
 function withApplicationSession() {
-  const middleware = hostSession();
+  const middleware = applicationSession();
   return { before: (app) => app.use(middleware), baseUrl };
 }
 
 /**
  * Runs a suite for each kind of session. `kind.options()` gives one app's options, which two apps may share in all
- * but the first kind. `kind.hosts` says that the application has its own session. With a shared store there are
+ * but the first kind. `kind.hasOwnSession` says that the application has its own session. With a shared store there are
  * also `kind.shared`, `kind.dump()`, and the server as `kind.redis()` or `kind.postgres()`.
  */
 export function forEachKind(suite) {
@@ -27,13 +27,14 @@ export function forEachKind(suite) {
       suite({
         ...kind,
         shared: true,
-        hosts: true,
+        hasOwnSession: true,
         options: () => ({ ...options(), ...withApplicationSession() }),
       }));
   }
 
   describe('in the process', () => suite({ options: () => ({}) }));
-  describe("in the application's own session", () => suite({ options: withApplicationSession, hosts: true }));
+  describe("in the application's own session", () =>
+    suite({ options: withApplicationSession, hasOwnSession: true }));
 
   describeWith('redis-server', 'with Redis', () => {
     let redis;

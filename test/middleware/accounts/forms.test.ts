@@ -1,13 +1,13 @@
 import express from 'express';
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { requireBearer, requireSignIn, UaePassError } from '../../../src/index.js';
-import { accountOf, PASSWORD, startAccountHost } from '../../support/accounts.js';
+import { accountOf, PASSWORD, startAccountSite } from '../../support/accounts.js';
 import { MINUTE, travel } from '../../support/clock.js';
 import { PEOPLE } from '../../support/simulator.js';
 
 const SAM = { username: 'sam', password: PASSWORD };
 const NAVIGATION = { 'sec-fetch-mode': 'navigate' };
-const start = (options) => startAccountHost({ rows: [{ id: 1, username: 'sam' }], ...options });
+const start = (options) => startAccountSite({ rows: [{ id: 1, username: 'sam' }], ...options });
 
 const ownPage = (app) =>
   app
@@ -18,25 +18,25 @@ const ownPage = (app) =>
     .post('/released', (req) => req.uaePass.linkAccount(1));
 
 it("ties the application's own form to the person who was shown it", async () => {
-  const host = await start({ routes: ownPage });
-  const browser = await host.signedIn();
+  const site = await start({ routes: ownPage });
+  const browser = await site.signedIn();
   const old = (await browser.get('/token')).body;
-  await host.simulator.signIn(browser, 'resident');
+  await site.simulator.signIn(browser, 'resident');
   const codes = [];
   for (const form of [{ person: old }, { other: 1 }]) {
     await browser.post('/prove', form);
-    codes.push(host.lastCode());
+    codes.push(site.lastCode());
   }
-  expect({ codes, links: host.links() }).toEqual({ codes: ['link_expired', 'link_expired'], links: [] });
+  expect({ codes, links: site.links() }).toEqual({ codes: ['link_expired', 'link_expired'], links: [] });
   await browser.post('/prove', { person: (await browser.get('/token')).body });
-  expect(host.links()).toEqual([[1, PEOPLE.resident.uuid]]);
+  expect(site.links()).toEqual([[1, PEOPLE.resident.uuid]]);
 });
 
 it('links with no formToken, and warns the developer once', async () => {
   const warn = vi.spyOn(process, 'emitWarning').mockImplementation(() => {});
   onTestFinished(() => warn.mockRestore());
-  const host = await start({ routes: ownPage });
-  const [first, second] = [await host.signedIn(), await host.signedIn('resident')];
+  const site = await start({ routes: ownPage });
+  const [first, second] = [await site.signedIn(), await site.signedIn('resident')];
   await first.post('/released');
   await second.post('/auth/account/create');
   expect({
@@ -63,15 +63,15 @@ it.each([
   ['plain text', typed('text/plain', (person) => `a=1\r\nperson=${person}\r\n`), 400],
   ['a body that something else has swallowed', multipart, 400, swallow],
 ])('creates no account for a wrong person in %s', async (_title, encode, rightStatus, before) => {
-  const host = await start({ before, routes: ownPage });
-  const browser = await host.signedIn();
+  const site = await start({ before, routes: ownPage });
+  const browser = await site.signedIn();
   async function post(person) {
     const { body, headers } = encode(person);
     const cookie = [...browser.cookies].map((pair) => pair.join('=')).join('; ');
     const request = { method: 'POST', body, headers: { cookie, ...headers }, redirect: 'manual' };
-    return (await fetch(`${host.url}/auth/account/create`, request)).status;
+    return (await fetch(`${site.url}/auth/account/create`, request)).status;
   }
-  expect({ wrong: await post('someone-else'), links: host.links() }).toEqual({ wrong: 400, links: [] });
+  expect({ wrong: await post('someone-else'), links: site.links() }).toEqual({ wrong: 400, links: [] });
   expect(await post((await browser.get('/token')).body)).toBe(rightStatus);
 });
 
@@ -80,8 +80,8 @@ it.each([
   ['times out', () => new Promise(() => {}), 503],
 ])('costs no guess when verify %s', async (_title, fail, status) => {
   let down = true;
-  const host = await start({ hookTimeoutMs: 50, accounts: { verify: () => (down ? fail() : 1) } });
-  const browser = await host.signedIn();
+  const site = await start({ hookTimeoutMs: 50, accounts: { verify: () => (down ? fail() : 1) } });
+  const browser = await site.signedIn();
   for (let tries = 0; tries < 11; tries++)
     expect((await browser.post('/auth/account/link', SAM)).status).toBe(status);
   down = false;
@@ -92,8 +92,8 @@ it.each([
 it('lets verify throw 30 times in ten minutes, and charges nothing for the tries that it then refuses', async () => {
   let calls = 0;
   const verify = ({ password }) => (calls++, password === PASSWORD ? 1 : Promise.reject(new Error('wrong')));
-  const host = await start({ accounts: { verify } });
-  const browser = await host.signedIn();
+  const site = await start({ accounts: { verify } });
+  const browser = await site.signedIn();
   let last;
   for (let tries = 0; tries < 42; tries++)
     last = await browser.post('/auth/account/link', { ...SAM, password: 'x' });
@@ -103,7 +103,7 @@ it('lets verify throw 30 times in ten minutes, and charges nothing for the tries
     retryAfter: '600',
   });
   travel(10 * MINUTE);
-  expect((await (await host.signedIn()).post('/auth/account/link', SAM)).status).toBe(303);
+  expect((await (await site.signedIn()).post('/auth/account/link', SAM)).status).toBe(303);
 });
 
 it('answers a thrown wrong_credentials exactly as a wrong password, and counts it as a guess', async () => {
@@ -132,8 +132,8 @@ it('drops invisible marks from the username, and leaves the password and Arabic 
 });
 
 it('shows a browser its mistake by GET, so that Back and Reload post nothing', async () => {
-  const host = await start();
-  const browser = await host.signedIn();
+  const site = await start();
+  const browser = await site.signedIn();
   const { status, headers } = await browser.post(
     '/auth/account/link',
     { username: 'sam', password: 'x' },
@@ -157,12 +157,12 @@ it.each(['link', 'create'])('leads a GET of /auth/account/%s to the form', async
 it.each(['/welcome', '/Welcome/?a=1'])(
   'stops with the reason when accounts.page is behind the guard, at %s',
   async (path) => {
-    const host = await start({ accounts: { page: '/welcome' }, routes: (app) => app.use(requireSignIn()) });
-    const browser = await host.signedIn();
+    const site = await start({ accounts: { page: '/welcome' }, routes: (app) => app.use(requireSignIn()) });
+    const browser = await site.signedIn();
     const { status } = await browser.get(path);
     expect({
       status,
-      message: host.events.at(-1).message,
+      message: site.events.at(-1).message,
       other: (await browser.get('/other')).status,
     }).toEqual({
       status: 500,
@@ -190,15 +190,15 @@ it.each([
 
 it("names the account in a bearer request's event, and hides the browser's pending person from it", async () => {
   const guard = requireBearer({ clientIds: ['simulator_mobile'] });
-  const host = await start({
+  const site = await start({
     rows: [{ id: 1, uuid: PEOPLE.resident.uuid }],
     routes: (app) => app.get('/api', guard, (req, res) => res.json({ pending: !!req.uaePass.pending })),
   });
-  const browser = await host.signedIn();
+  const browser = await site.signedIn();
   const { body } = await browser.get('/api', {
-    authorization: `Bearer ${host.simulator.issueToken('resident')}`,
+    authorization: `Bearer ${site.simulator.issueToken('resident')}`,
   });
-  expect({ body, event: host.events.at(-1) }).toMatchObject({
+  expect({ body, event: site.events.at(-1) }).toMatchObject({
     body: { pending: false },
     event: { type: 'sign_in', method: 'bearer', accountId: 1 },
   });

@@ -2,25 +2,25 @@ import express from 'express';
 import supertest from 'supertest';
 import { expect, it } from 'vitest';
 import { requireBearer, UaePassError } from '../../../src/index.js';
-import { accountOf, PASSWORD, startAccountHost } from '../../support/accounts.js';
-import { headingOf, startHost } from '../../support/apps.js';
+import { accountOf, PASSWORD, startAccountSite } from '../../support/accounts.js';
+import { headingOf, startSite } from '../../support/apps.js';
 import { MINUTE, travel } from '../../support/clock.js';
 import { PEOPLE } from '../../support/simulator.js';
 
 const { national, resident } = PEOPLE;
 const actionsOf = ({ text }) => text.match(/(?<=action="\/auth\/)[^"]+/g);
-const steps = (host) =>
-  host.events.map(({ type, action, via, code }) => [code ?? action ?? type, via].filter(Boolean).join(' '));
+const steps = (site) =>
+  site.events.map(({ type, action, via, code }) => [code ?? action ?? type, via].filter(Boolean).join(' '));
 const twins = () => [1, 2].map((id) => ({ id, emiratesId: national.idn }));
 const SAM = { username: 'sam', password: PASSWORD };
 
 it('signs in a stored uuid, after the entry rules and before onSignIn, even to account 0', async () => {
   const told = [];
   const onSignIn = (_user, { accountId }) => void told.push(accountId);
-  const host = await startAccountHost({ rows: [{ id: 0, uuid: national.uuid }], minLevel: 'SOP3', onSignIn });
-  await host.signedIn('resident');
-  expect(host.calls).toEqual([]);
-  expect([await accountOf(await host.signedIn()), host.calls, told]).toEqual([0, ['find'], [0]]);
+  const site = await startAccountSite({ rows: [{ id: 0, uuid: national.uuid }], minLevel: 'SOP3', onSignIn });
+  await site.signedIn('resident');
+  expect(site.calls).toEqual([]);
+  expect([await accountOf(await site.signedIn()), site.calls, told]).toEqual([0, ['find'], [0]]);
 });
 
 it('links one match with no page, even if it matches twice', async () => {
@@ -28,12 +28,12 @@ it('links one match with no page, even if it matches twice', async () => {
     { id: 7, label: 'By email' },
     { id: 7, label: 'By mobile' },
   ];
-  const host = await startAccountHost({ rows: [{ id: 7 }], accounts: { match } });
-  const browser = host.visitor();
-  const { headers } = await host.simulator.signIn(browser, 'national', {
+  const site = await startAccountSite({ rows: [{ id: 7 }], accounts: { match } });
+  const browser = site.visitor();
+  const { headers } = await site.simulator.signIn(browser, 'national', {
     loginPath: '/auth/login?returnTo=/a',
   });
-  expect([headers.location, await accountOf(browser), steps(host)]).toEqual([
+  expect([headers.location, await accountOf(browser), steps(site)]).toEqual([
     '/a',
     7,
     ['linked match', 'sign_in'],
@@ -41,9 +41,9 @@ it('links one match with no page, even if it matches twice', async () => {
 });
 
 it('lets the person choose among several, from our list alone', async () => {
-  const host = await startAccountHost({ rows: [...twins(), { id: 3, username: 'sam' }] });
-  const browser = host.visitor();
-  await host.simulator.signIn(browser, 'national', { loginPath: '/auth/login?returnTo=/a' });
+  const site = await startAccountSite({ rows: [...twins(), { id: 3, username: 'sam' }] });
+  const browser = site.visitor();
+  await site.simulator.signIn(browser, 'national', { loginPath: '/auth/login?returnTo=/a' });
   const page = await browser.get('/auth/account');
   expect([actionsOf(page), page.text.includes('&lt;Account 2&gt;'), page.headers['cache-control']]).toEqual([
     ['account/choose', 'logout'],
@@ -56,9 +56,9 @@ it('lets the person choose among several, from our list alone', async () => {
   }
   await browser.post('/auth/account/create');
   await browser.post('/auth/account/link', SAM);
-  expect([host.links(), await accountOf(browser)]).toEqual([[], null]);
+  expect([site.links(), await accountOf(browser)]).toEqual([[], null]);
   const { status, headers } = await browser.post('/auth/account/choose', { account: 2 });
-  expect([status, headers.location, await accountOf(browser), steps(host).slice(-2)]).toEqual([
+  expect([status, headers.location, await accountOf(browser), steps(site).slice(-2)]).toEqual([
     303,
     '/a',
     2,
@@ -80,9 +80,9 @@ it.each([
   ],
   ['1.3.1', ['create'], 'Create your account', ['account/create', 'logout']],
 ])('offers someone with no match just the ways of use case %s', async (_case, ways, heading, actions) => {
-  const host = await startAccountHost({ ways, rows: [{ id: 1, username: 'sam' }] });
-  const browser = host.visitor();
-  const back = await host.simulator.signIn(browser);
+  const site = await startAccountSite({ ways, rows: [{ id: 1, username: 'sam' }] });
+  const browser = site.visitor();
+  const back = await site.simulator.signIn(browser);
   const page = back.headers.location ? await browser.get(back.headers.location) : back;
   // With two ways, the first page asks which, and each answer leads to a form.
   const answers = [...page.text.matchAll(/class="choice" href="(.*?)"/g)];
@@ -92,16 +92,16 @@ it.each([
   for (const way of ['choose', 'link', 'create'].filter((one) => !actions.includes(`account/${one}`))) {
     expect((await browser.post(`/auth/account/${way}`, { ...SAM, account: 1 })).status).toBe(400);
   }
-  expect(host.links()).toEqual([]);
+  expect(site.links()).toEqual([]);
 });
 
 it('signs up with a profile that is shown, cannot be changed and has no password', async () => {
   let given;
-  const host = await startAccountHost({
+  const site = await startAccountSite({
     ways: [],
     accounts: { link: undefined, create: (user) => ((given = user), 'n') },
   });
-  const browser = await host.signedIn();
+  const browser = await site.signedIn();
   const { text } = await browser.get('/auth/account');
   for (const shown of ['Sample National', '784-1900-0000001-1', national.email, `+${national.mobile}`])
     expect(text).toContain(shown);
@@ -113,7 +113,7 @@ it('signs up with a profile that is shown, cannot be changed and has no password
     undefined,
   ]);
   await browser.post('/auth/account/create', { email: 'other@example.com' });
-  expect([given.email, await accountOf(browser), steps(host)]).toEqual([
+  expect([given.email, await accountOf(browser), steps(site)]).toEqual([
     national.email,
     'n',
     ['pending', 'invalid_form', 'created sign_up', 'sign_in'],
@@ -124,9 +124,9 @@ it('never calls match for SOP1, and lets verify refuse them with a page', async 
   const verify = (_credentials, user) => {
     if (user.level === 'SOP1') throw new UaePassError('level_too_low', 'The account is verified.');
   };
-  const host = await startAccountHost({ accounts: { verify } });
-  const response = await (await host.signedIn('unverified')).post('/auth/account/link', SAM);
-  expect([host.calls, response.status, headingOf(response)]).toEqual([
+  const site = await startAccountSite({ accounts: { verify } });
+  const response = await (await site.signedIn('unverified')).post('/auth/account/link', SAM);
+  expect([site.calls, response.status, headingOf(response)]).toEqual([
     ['find'],
     403,
     'Your account needs a higher level',
@@ -137,27 +137,27 @@ it.each([
   ['a match', { emiratesId: national.idn }],
   ['credentials', { username: 'sam' }],
 ])('never overwrites a link that %s would reach, and gives a way on', async (_title, keys) => {
-  const host = await startAccountHost({ rows: [{ id: 1, uuid: resident.uuid, ...keys }] });
-  const browser = host.visitor();
-  const back = await host.simulator.signIn(browser);
+  const site = await startAccountSite({ rows: [{ id: 1, uuid: resident.uuid, ...keys }] });
+  const browser = site.visitor();
+  const back = await site.simulator.signIn(browser);
   const page = keys.username ? await browser.post('/auth/account/link', SAM) : back;
-  expect([page.status, host.lastCode(), actionsOf(page)]).toEqual([409, 'account_taken', ['logout']]);
-  expect([host.links(), await accountOf(browser)]).toEqual([[[1, resident.uuid]], null]);
+  expect([page.status, site.lastCode(), actionsOf(page)]).toEqual([409, 'account_taken', ['logout']]);
+  expect([site.links(), await accountOf(browser)]).toEqual([[[1, resident.uuid]], null]);
   // Only a form can end another way.
   expect(page.text.includes('>Try again<')).toBe(!!keys.username);
 });
 
 it('says so when the person was linked to another account while the page was open', async () => {
-  const host = await startAccountHost({ rows: [{ id: 1, username: 'sam' }] });
-  const [first, second, third] = [await host.signedIn(), await host.signedIn(), await host.signedIn()];
+  const site = await startAccountSite({ rows: [{ id: 1, username: 'sam' }] });
+  const [first, second, third] = [await site.signedIn(), await site.signedIn(), await site.signedIn()];
   await first.post('/auth/account/create');
   expect([
     (await second.post('/auth/account/link', SAM)).status,
-    host.lastCode(),
+    site.lastCode(),
     await accountOf(second),
   ]).toEqual([409, 'already_linked', null]);
   await third.post('/auth/account/create');
-  expect([await accountOf(third), host.calls.filter((name) => /link|create/.test(name))]).toEqual([
+  expect([await accountOf(third), site.calls.filter((name) => /link|create/.test(name))]).toEqual([
     'new-1',
     ['create'],
   ]);
@@ -175,21 +175,21 @@ it('takes an instance of a class, whose link throws when a second tab has just m
       throw new Error('UNIQUE constraint failed');
     }
   }
-  const host = await startHost({ accounts: new Table() });
-  expect(await (await host.signedIn()).who()).toBe(national.uuid);
+  const site = await startSite({ accounts: new Table() });
+  expect(await (await site.signedIn()).who()).toBe(national.uuid);
 });
 
 it('stores nothing when the person gives up, and signs them out of UAE PASS', async () => {
-  const host = await startAccountHost();
-  const browser = await host.signedIn();
+  const site = await startAccountSite();
+  const browser = await site.signedIn();
   const kept = browser.copy();
   expect((await browser.post('/auth/logout')).headers.location).toContain('/idshub/logout');
-  expect([steps(host), host.events.at(-1).uuid, [...browser.cookies]]).toEqual([
+  expect([steps(site), site.events.at(-1).uuid, [...browser.cookies]]).toEqual([
     ['pending', 'abandoned', 'sign_out'],
     national.uuid,
     [],
   ]);
-  expect([(await kept.post('/auth/account/create')).status, host.rows]).toEqual([400, []]);
+  expect([(await kept.post('/auth/account/create')).status, site.rows]).toEqual([400, []]);
 });
 
 it('takes a bearer token only for a linked person, and links nobody', async () => {
@@ -197,21 +197,21 @@ it('takes a bearer token only for a linked person, and links nobody', async () =
     app.get('/api', requireBearer({ clientIds: ['simulator_mobile'] }), (req, res) =>
       res.json(req.uaePass.accountId),
     );
-  const host = await startAccountHost({
+  const site = await startAccountSite({
     routes,
     rows: [
       { id: 1, uuid: national.uuid },
       { id: 2, emiratesId: resident.idn },
     ],
   });
-  const call = async (token) => (await host.visitor().get('/api', { authorization: `Bearer ${token}` })).body;
-  const token = host.simulator.issueToken();
-  expect([await call(token), (await call(host.simulator.issueToken('resident'))).error]).toEqual([
+  const call = async (token) => (await site.visitor().get('/api', { authorization: `Bearer ${token}` })).body;
+  const token = site.simulator.issueToken();
+  expect([await call(token), (await call(site.simulator.issueToken('resident'))).error]).toEqual([
     1,
     'not_registered',
   ]);
-  delete host.rows[0].uuid;
-  expect([(await call(token)).error, new Set(host.calls)]).toEqual(['not_registered', new Set(['find'])]);
+  delete site.rows[0].uuid;
+  expect([(await call(token)).error, new Set(site.calls)]).toEqual(['not_registered', new Set(['find'])]);
 });
 
 it.each([
@@ -221,11 +221,11 @@ it.each([
   ['text', express.text({ type: '*/*' })],
   ['raw', express.raw({ type: '*/*' })],
 ])('gives the page again for each bad field, and then links, with the parser: %s', async (_title, parser) => {
-  const host = await startAccountHost({
+  const site = await startAccountSite({
     rows: [{ id: 1, username: 'sam' }],
     before: (app) => parser && app.use(parser),
   });
-  const browser = await host.signedIn();
+  const browser = await site.signedIn();
   for (const [form, message] of [
     [{ username: ' ', password: 'x' }, 'Enter your username'],
     [undefined, 'Enter your username'],
@@ -244,26 +244,26 @@ it.each([
       'account/link',
     ]);
   }
-  expect(host.calls).not.toContain('verify');
+  expect(site.calls).not.toContain('verify');
   await browser.post('/auth/account/link', { username: ' sam ', password: PASSWORD });
   expect(await accountOf(browser)).toBe(1);
 });
 
 it('gives one answer for a wrong name and a wrong password, and logs neither', async () => {
-  const host = await startAccountHost({ rows: [{ id: national.idn, username: 'sam' }] });
-  const browser = await host.signedIn();
+  const site = await startAccountSite({ rows: [{ id: national.idn, username: 'sam' }] });
+  const browser = await site.signedIn();
   const name = await browser.post('/auth/account/link', { username: 'nobody', password: PASSWORD });
   const password = await browser.post('/auth/account/link', { username: 'sam', password: 'hunter2' });
   expect([name.status, name.text.replace('"nobody"', '"sam"')]).toEqual([400, password.text]);
   await browser.post('/auth/account/link', SAM);
-  expect(steps(host)).toEqual([
+  expect(steps(site)).toEqual([
     'pending',
     'wrong_credentials',
     'wrong_credentials',
     'linked credentials',
     'sign_in',
   ]);
-  expect(JSON.stringify(host.events) + password.text).not.toMatch(/hunter2|horse|nobody|784190000000011/);
+  expect(JSON.stringify(site.events) + password.text).not.toMatch(/hunter2|horse|nobody|784190000000011/);
 });
 
 const FAULTS = { throws: () => Promise.reject(new Error('down')), hangs: () => new Promise(() => {}) };
@@ -283,20 +283,20 @@ it.each([
   ].map(([name, answer]) => [name, `gives ${JSON.stringify(answer)}`, () => answer]),
 ])('admits nobody and creates nothing when %s %s', async (name, how, hook) => {
   const hookTimeoutMs = how === 'hangs' ? 100 : undefined;
-  const host = await startAccountHost({
+  const site = await startAccountSite({
     rows: [{ id: 1, username: 'sam' }],
     accounts: { [name]: hook },
     hookTimeoutMs,
   });
-  const browser = host.visitor();
-  let response = await host.simulator.signIn(browser);
+  const browser = site.visitor();
+  let response = await site.simulator.signIn(browser);
   if (response.status === 302)
     response = await browser.post(`/auth/account/${name === 'create' ? name : 'link'}`, SAM);
-  expect([response.status, host.events.at(-1).message]).toEqual([
+  expect([response.status, site.events.at(-1).message]).toEqual([
     how === 'hangs' ? 503 : 500,
     expect.stringContaining(`accounts.${name}`),
   ]);
-  expect([await accountOf(browser), host.links(), response.text.includes('Try again')]).toEqual([
+  expect([await accountOf(browser), site.links(), response.text.includes('Try again')]).toEqual([
     null,
     [],
     true,
@@ -308,9 +308,9 @@ it.each([
   [SAM, 'resident', 3],
   ['create', 'visitor', 'new-3'],
 ])("takes a test through the page in one call of the simulator's, with %j", async (account, person, id) => {
-  const host = await startAccountHost({ rows: [...twins(), { id: 3, username: 'sam' }], authPath: '/id' });
-  for (const agent of [supertest.agent(host.url), supertest.agent(host.url)]) {
-    const { headers } = await host.simulator.signIn(agent, person, { account, authPath: '/id' });
+  const site = await startAccountSite({ rows: [...twins(), { id: 3, username: 'sam' }], authPath: '/id' });
+  for (const agent of [supertest.agent(site.url), supertest.agent(site.url)]) {
+    const { headers } = await site.simulator.signIn(agent, person, { account, authPath: '/id' });
     expect([headers.location, await accountOf(agent)]).toEqual(['/', id]);
   }
 });
@@ -320,39 +320,39 @@ it.each([
   ['hangs', () => new Promise(() => {}), 503],
   ['gives nonsense', () => true, 500],
 ])('admits nobody when create has stored a link and then %s', async (_title, end, status) => {
-  const create = (user) => (host.rows.push({ id: 1, uuid: user.uuid }), end());
-  const host = await startAccountHost({ accounts: { create }, hookTimeoutMs: 300 });
-  const browser = await host.signedIn();
+  const create = (user) => (site.rows.push({ id: 1, uuid: user.uuid }), end());
+  const site = await startAccountSite({ accounts: { create }, hookTimeoutMs: 300 });
+  const browser = await site.signedIn();
   expect([(await browser.post('/auth/account/create')).status, await browser.who()]).toEqual([status, 401]);
 });
 
 it('takes null from find for nobody, and admits someone whom another tab links between find and match', async () => {
   let linked = null;
-  const host = await startAccountHost({
+  const site = await startAccountSite({
     ways: [],
     accounts: { find: () => linked, match: () => ((linked = 5), []) },
   });
-  expect(await accountOf(await host.signedIn())).toBe(5);
+  expect(await accountOf(await site.signedIn())).toBe(5);
 });
 
 it('spends a pending person once when two requests have both read them', async () => {
   const waiting = [];
   const verify = () => new Promise((go) => waiting.push(go) === 2 && waiting.forEach((one) => one(1)));
-  const host = await startAccountHost({ rows: [{ id: 1 }], accounts: { verify } });
-  const browser = await host.signedIn();
+  const site = await startAccountSite({ rows: [{ id: 1 }], accounts: { verify } });
+  const browser = await site.signedIn();
   const replies = await Promise.all(
     [browser.copy(), browser.copy()].map((tab) => tab.post('/auth/account/link', SAM)),
   );
   expect({
     statuses: replies.map(({ status }) => status),
-    links: host.calls.filter((name) => name === 'link').length,
-    sessions: (await host.auth.listSessions(PEOPLE.national.uuid)).length,
+    links: site.calls.filter((name) => name === 'link').length,
+    sessions: (await site.auth.listSessions(PEOPLE.national.uuid)).length,
   }).toEqual({ statuses: [303, 303], links: 1, sessions: 1 });
 });
 
 it('counts the ten minutes from when UAE PASS vouched for the person', async () => {
-  const host = await startAccountHost({ accounts: { match: () => (travel(2 * MINUTE), []) } });
-  const browser = await host.signedIn();
+  const site = await startAccountSite({ accounts: { match: () => (travel(2 * MINUTE), []) } });
+  const browser = await site.signedIn();
   travel(8 * MINUTE);
-  expect([(await browser.post('/auth/account/create')).status, host.rows]).toEqual([400, []]);
+  expect([(await browser.post('/auth/account/create')).status, site.rows]).toEqual([400, []]);
 });

@@ -1,7 +1,7 @@
 import express from 'express';
 import { expect, it } from 'vitest';
-import { accountOf, accountTable, PASSWORD, startAccountHost } from '../../support/accounts.js';
-import { startHost } from '../../support/apps.js';
+import { accountOf, accountTable, PASSWORD, startAccountSite } from '../../support/accounts.js';
+import { startSite } from '../../support/apps.js';
 import { MINUTE, travel } from '../../support/clock.js';
 import { forEachKind } from '../../support/session-kinds.js';
 import { gate, PEOPLE } from '../../support/simulator.js';
@@ -9,7 +9,7 @@ import { gate, PEOPLE } from '../../support/simulator.js';
 const { national, resident } = PEOPLE;
 const SAM = { username: 'sam', password: PASSWORD };
 
-/** The host's own page: it takes the account's id on trust, and shows what it can see. */
+/** The application's own page: it takes the account's id on trust, and shows what it can see. */
 const welcome = (app) =>
   app
     .get('/welcome', ({ uaePass: { pending, user }, session, query }, res) => {
@@ -34,8 +34,8 @@ forEachKind((kind) => {
       routes: welcome,
       ...more,
     };
-    const a = await startAccountHost(options);
-    return [a, kind.shared ? await startAccountHost({ ...options, simulator: a.simulator }) : a];
+    const a = await startAccountSite(options);
+    return [a, kind.shared ? await startAccountSite({ ...options, simulator: a.simulator }) : a];
   }
 
   it.each([
@@ -44,7 +44,7 @@ forEachKind((kind) => {
   ])('spends a pending person once on %s, however many ask at once', async (way, id) => {
     const [a, b] = await startPair();
     const browser = await a.signedIn();
-    const tabs = [a, b, a, b].map((host) => browser.copy(host.url));
+    const tabs = [a, b, a, b].map((site) => browser.copy(site.url));
     const replies = await Promise.all(tabs.map((tab) => tab.post(`/auth/account/${way}`, SAM)));
     expect({
       statuses: replies.map(({ status }) => status),
@@ -85,14 +85,14 @@ forEachKind((kind) => {
 
   it.each([
     ['after ten minutes', () => travel(10 * MINUTE)],
-    ['after endSessions', (host) => host.auth.endSessions(national.uuid)],
+    ['after endSessions', (site) => site.auth.endSessions(national.uuid)],
     [
       'in a browser with a made-up cookie',
       (_host, browser) => browser.cookies.set('uaepass.pending', 'x'.repeat(43)),
     ],
     [
       'once somebody else has come back to that browser',
-      (host, browser) => host.simulator.signIn(browser.copy(), 'resident'),
+      (site, browser) => site.simulator.signIn(browser.copy(), 'resident'),
     ],
   ])('honours no pending person %s', async (_title, spoil) => {
     const [a, b] = await startPair();
@@ -110,18 +110,18 @@ forEachKind((kind) => {
   });
 
   it("does not link an old tab's account to whoever has signed in since", async () => {
-    const [host] = await startPair();
-    const browser = await host.signedIn();
+    const [site] = await startPair();
+    const browser = await site.signedIn();
     const tagOf = async () =>
       /name="person" value="(.*?)"/.exec((await browser.get('/auth/account?form=link')).text)[1];
     const person = await tagOf();
-    await host.simulator.signIn(browser, 'resident');
-    expect([(await browser.post('/auth/account/link', { ...SAM, person })).status, host.links()]).toEqual([
+    await site.simulator.signIn(browser, 'resident');
+    expect([(await browser.post('/auth/account/link', { ...SAM, person })).status, site.links()]).toEqual([
       400,
       [],
     ]);
     await browser.post('/auth/account/link', { ...SAM, person: await tagOf() });
-    expect(host.links()).toEqual([[1, resident.uuid]]);
+    expect(site.links()).toEqual([[1, resident.uuid]]);
   });
 
   it.each(['link', 'create'])(
@@ -130,39 +130,39 @@ forEachKind((kind) => {
       const slow = gate();
       let asked = 0;
       const find = () => (asked++ ? new Promise((done) => slow.handler(null, null, done)) : undefined);
-      const [host] = await startPair({ accounts: { find } });
-      const posting = (await host.signedIn()).post(`/auth/account/${way}`, SAM);
+      const [site] = await startPair({ accounts: { find } });
+      const posting = (await site.signedIn()).post(`/auth/account/${way}`, SAM);
       await slow.reached;
-      await host.auth.endSessions(national.uuid);
+      await site.auth.endSessions(national.uuid);
       slow.release();
-      expect([(await posting).status, host.links()]).toEqual([401, []]);
+      expect([(await posting).status, site.links()]).toEqual([401, []]);
     },
   );
 
   it('does not let a slow request bring back an account that is no longer theirs', async () => {
     const slow = gate();
-    const [host] = await startPair({
+    const [site] = await startPair({
       routes: (app) => app.get('/slow', slow.handler, (req, res) => res.json((req.session.late = 1))),
     });
-    host.rows[0].uuid = national.uuid;
-    const browser = await host.signedIn();
+    site.rows[0].uuid = national.uuid;
+    const browser = await site.signedIn();
     const running = browser.get('/slow');
     await slow.reached;
-    delete host.rows[0].uuid;
-    await host.simulator.signIn(browser);
+    delete site.rows[0].uuid;
+    await site.simulator.signIn(browser);
     slow.release();
     await running;
     expect(await browser.who()).toBe(401);
   });
 
   it('takes a link only from our own POST', async () => {
-    const [host] = await startPair();
-    const browser = await host.signedIn();
+    const [site] = await startPair();
+    const browser = await site.signedIn();
     const foreign = { 'sec-fetch-site': 'same-site' };
     const replies = [await browser.get('/auth/account/create'), await browser.get('/prove')];
     for (const path of ['/auth/account/create', '/auth/account/link', '/prove'])
       replies.push(await browser.post(path, SAM, foreign));
-    expect([replies.map(({ status }) => status), host.links()]).toEqual([[405, 403, 403, 403, 403], []]);
+    expect([replies.map(({ status }) => status), site.links()]).toEqual([[405, 403, 403, 403, 403], []]);
   });
 
   it('allows ten wrong guesses an hour for a uuid, across browsers and processes, before verify runs', async () => {
@@ -188,12 +188,12 @@ forEachKind((kind) => {
   });
 
   it('does not count a right guess', async () => {
-    const [host] = await startPair({ accounts: { link: () => false } });
+    const [site] = await startPair({ accounts: { link: () => false } });
     for (let n = 0; n < 11; n++)
-      expect((await (await host.signedIn()).post('/auth/account/link', SAM)).status).toBe(409);
+      expect((await (await site.signedIn()).post('/auth/account/link', SAM)).status).toBe(409);
   });
 
-  it("hands a host's own page the pending person, with req.session as it was", async () => {
+  it("hands the application's own page the pending person, with req.session as it was", async () => {
     const match = () => [1, 2].map((id) => ({ id, label: 'Ours', secret: 'dropped' }));
     const [a, b] = await startPair({ accounts: { page: '/welcome', match }, keepSession: ['basket'] });
     const browser = a.visitor();
@@ -222,40 +222,40 @@ forEachKind((kind) => {
     ['the same person', 'national', { pending: national.uuid, choices: [], basket: '1' }],
     ['another person', 'resident', { pending: resident.uuid, choices: [] }],
   ])('signs out whoever was here when %s comes back with no account', async (_title, person, seen) => {
-    const [host] = await startPair({ ways: [], accounts: { page: '/welcome' } });
-    host.rows[0].uuid = national.uuid;
-    const browser = await host.signedIn();
+    const [site] = await startPair({ ways: [], accounts: { page: '/welcome' } });
+    site.rows[0].uuid = national.uuid;
+    const browser = await site.signedIn();
     await browser.get('/welcome?basket=1');
     const kept = browser.copy();
-    delete host.rows[0].uuid;
-    await host.simulator.signIn(browser, person);
+    delete site.rows[0].uuid;
+    await site.simulator.signIn(browser, person);
     expect([(await browser.get('/welcome')).body, await kept.who()]).toEqual([seen, 401]);
   });
 
   it('lets link end the older sessions, and leaves the link if onSignIn then refuses', async () => {
     let verdict = false;
     const table = accountTable([{ id: 1, username: 'sam' }]);
-    const link = (id, user) => host.auth.endSessions(user.uuid).then(() => table.hooks([]).link(id, user));
-    const [host] = await startPair({ table, accounts: { link }, onSignIn: () => verdict });
-    const refused = await host.signedIn();
+    const link = (id, user) => site.auth.endSessions(user.uuid).then(() => table.hooks([]).link(id, user));
+    const [site] = await startPair({ table, accounts: { link }, onSignIn: () => verdict });
+    const refused = await site.signedIn();
     expect([
       (await refused.post('/auth/account/link', SAM)).status,
       await refused.who(),
-      host.links().length,
+      site.links().length,
     ]).toEqual([403, 401, 1]);
-    delete host.rows[0].uuid;
+    delete site.rows[0].uuid;
     verdict = true;
-    const browser = await host.signedIn();
+    const browser = await site.signedIn();
     await browser.post('/auth/account/link', SAM);
     expect(await accountOf(browser)).toBe(1);
   });
 
-  if (!kind.shared && !kind.hosts) return;
+  if (!kind.shared && !kind.hasOwnSession) return;
 
   it('signs nobody in by a session from before accounts was set', async () => {
     const options = kind.options();
-    const before = await startHost(options);
-    const after = await startAccountHost({
+    const before = await startSite(options);
+    const after = await startAccountSite({
       ...options,
       simulator: before.simulator,
       rows: [{ id: 1, uuid: national.uuid }],
@@ -275,8 +275,8 @@ forEachKind((kind) => {
 
   it('honours no pending person under rules that have been tightened since', async () => {
     const options = kind.options();
-    const before = await startAccountHost(options);
-    const after = await startAccountHost({ ...options, simulator: before.simulator, minLevel: 'SOP3' });
+    const before = await startAccountSite(options);
+    const after = await startAccountSite({ ...options, simulator: before.simulator, minLevel: 'SOP3' });
     expect([
       (await (await before.signedIn('resident')).at(after.url).post('/auth/account/create')).status,
       after.rows,

@@ -1,6 +1,6 @@
 import express from 'express';
 import { expect, it } from 'vitest';
-import { accountOf, accountTable, PASSWORD, startAccountHost } from '../../support/accounts.js';
+import { accountOf, accountTable, PASSWORD, startAccountSite } from '../../support/accounts.js';
 import { travel } from '../../support/clock.js';
 import { forEachKind } from '../../support/session-kinds.js';
 import { gate, PEOPLE } from '../../support/simulator.js';
@@ -26,8 +26,8 @@ forEachKind((kind) => {
   async function start(more) {
     const table = accountTable([{ id: 1, username: 'sam' }]);
     const options = { ...kind.options(), table, routes, keepSession: ['basket'], ...more };
-    const a = await startAccountHost(options);
-    const b = kind.shared ? await startAccountHost({ ...options, simulator: a.simulator }) : a;
+    const a = await startAccountSite(options);
+    const b = kind.shared ? await startAccountSite({ ...options, simulator: a.simulator }) : a;
     const browser = a.visitor();
     await browser.get('/state?basket=dates');
     await a.simulator.signIn(browser, 'national', { loginPath: '/auth/login?returnTo=/there' });
@@ -147,8 +147,8 @@ it('signs in a second click that comes while the first uses up a one-time passwo
   const slow = gate();
   let calls = 0;
   const verify = () => (calls++ ? 1 : new Promise((done) => slow.handler(null, null, done)));
-  const host = await startAccountHost({ rows: [{ id: 1 }], accounts: { verify } });
-  const browser = await host.signedIn();
+  const site = await startAccountSite({ rows: [{ id: 1 }], accounts: { verify } });
+  const browser = await site.signedIn();
   const loser = browser.post('/auth/account/link', SAM);
   await slow.reached;
   await browser.copy().post('/auth/account/link', SAM);

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { get } from 'node:http';
 import { expect, it, vi } from 'vitest';
 import { requireBearer } from '../../../src/index.js';
-import { startHost } from '../../support/apps.js';
+import { startSite } from '../../support/apps.js';
 import { travel } from '../../support/clock.js';
 import { gate, json, PEOPLE } from '../../support/simulator.js';
 
@@ -20,9 +20,9 @@ async function start(options) {
         requireBearer({ clientIds: ['simulator_mobile'], scope: `${GENERAL} more` }),
         answer,
       );
-  const host = await startHost({ routes, ...options });
-  const call = (token, path = '/api') => host.visitor().get(path, { authorization: `Bearer ${token}` });
-  return { ...host, call, checks: () => host.simulator.sent('/introspect').length };
+  const site = await startSite({ routes, ...options });
+  const call = (token, path = '/api') => site.visitor().get(path, { authorization: `Bearer ${token}` });
+  return { ...site, call, checks: () => site.simulator.sent('/introspect').length };
 }
 const verdict = ({ status, headers }) => [status, headers['www-authenticate']];
 

@@ -3,7 +3,7 @@ import { hash } from 'node:crypto';
 import { once } from 'node:events';
 import fc from 'fast-check';
 import { expect, it, onTestFinished, vi } from 'vitest';
-import { startApp, startHost } from '../../support/apps.js';
+import { startApp, startSite } from '../../support/apps.js';
 import { folderWith } from '../../support/cli.js';
 import { MINUTE, travel } from '../../support/clock.js';
 import { freePort } from '../../support/free-port.js';
@@ -17,11 +17,11 @@ const noise = (length, seed = '') =>
   Array.from({ length: length / 86 + 1 }, (_, n) => hash('sha512', `${seed}:${n}`, 'base64url'))
     .join('')
     .slice(0, length);
-const login = (place) => `/auth/login?returnTo=${encodeURIComponent(place)}`;
+const login = (returnTo) => `/auth/login?returnTo=${encodeURIComponent(returnTo)}`;
 
 /** Opens a guarded link signed out, and gives where the callback sends the browser. */
-async function landingFrom(host, link, browser = host.visitor()) {
-  const callback = await host.begin(browser, {}, (await browser.get(link)).headers.location);
+async function landingFrom(site, link, browser = site.visitor()) {
+  const callback = await site.begin(browser, {}, (await browser.get(link)).headers.location);
   return (await browser.get(callback)).headers.location;
 }
 
@@ -30,9 +30,9 @@ it.each([
   ['2,000 characters', `/private?q=${noise(1989)}`],
   ['a backslash, a bar and a broken escape', '/private?path=C:\\a|b&x=%E0%A4%A&y=%d8%b3&z=%D8%20'],
 ])('lands on a link with %s, and leaves no cookie of it', async (_title, link) => {
-  const host = await startHost();
-  const browser = host.visitor();
-  expect([await landingFrom(host, link, browser), host.events.length, browser.names('.t')]).toEqual([
+  const site = await startSite();
+  const browser = site.visitor();
+  expect([await landingFrom(site, link, browser), site.events.length, browser.names('.t')]).toEqual([
     link,
     1,
     [],
@@ -40,7 +40,7 @@ it.each([
 });
 
 it('lands on any query that a browser would send', async () => {
-  const host = await startHost();
+  const site = await startSite();
   const query = fc.string({
     unit: fc.oneof(
       fc.constantFrom('%', '&', '+', 'س', '%D8', '%25'),
@@ -49,24 +49,24 @@ it('lands on any query that a browser would send', async () => {
     maxLength: 60,
   });
   for (const text of fc.sample(query, { seed: 1971, numRuns: 25 })) {
-    const { pathname, search } = new URL(`/private?q=${text}`, host.url);
-    expect(await landingFrom(host, pathname + search)).toBe(pathname + search);
+    const { pathname, search } = new URL(`/private?q=${text}`, site.url);
+    expect(await landingFrom(site, pathname + search)).toBe(pathname + search);
   }
 });
 
 it('lands on the default page, with an event, from a longer link', async () => {
-  const host = await startHost();
-  expect(await landingFrom(host, `/private?q=${noise(1990)}`)).toBe('/');
-  expect(host.events.map(({ code, type }) => code ?? type)).toEqual(['return_to_dropped', 'sign_in']);
+  const site = await startSite();
+  expect(await landingFrom(site, `/private?q=${noise(1990)}`)).toBe('/');
+  expect(site.events.map(({ code, type }) => code ?? type)).toEqual(['return_to_dropped', 'sign_in']);
 });
 
 it('does not follow a long link that was changed in its cookie', async () => {
-  const host = await startHost();
-  const [browser, other] = [host.visitor(), host.visitor()];
-  const callback = await host.begin(browser, {}, login(ARABIC));
+  const site = await startSite();
+  const [browser, other] = [site.visitor(), site.visitor()];
+  const callback = await site.begin(browser, {}, login(ARABIC));
   await other.get(login(`${ARABIC}x`));
   browser.cookies.set(browser.names('.to.')[0], other.cookies.get(other.names('.to.')[0]));
-  expect([(await browser.get(callback)).headers.location, host.events[0].code]).toEqual([
+  expect([(await browser.get(callback)).headers.location, site.events[0].code]).toEqual([
     '/',
     'return_to_dropped',
   ]);
@@ -74,43 +74,43 @@ it('does not follow a long link that was changed in its cookie', async () => {
 
 it.each(['/private?a=1', ARABIC])(
   'keeps the page for a late callback, and logs it apart from another browser (%#)',
-  async (place) => {
-    const host = await startHost();
-    const browser = host.visitor();
-    const started = await browser.get(login(place));
+  async (returnTo) => {
+    const site = await startSite();
+    const browser = site.visitor();
+    const started = await browser.get(login(returnTo));
     expect(started.headers['set-cookie'].every((cookie) => cookie.includes('Max-Age=3600'))).toBe(true);
     travel(11 * MINUTE);
-    const callback = host.simulator.authorize(started.headers.location);
+    const callback = site.simulator.authorize(started.headers.location);
     const { status, text } = await browser.get(callback);
-    await host.visitor().get(callback);
-    expect([status, ...host.events.map(({ message }) => message)]).toEqual([
+    await site.visitor().get(callback);
+    expect([status, ...site.events.map(({ message }) => message)]).toEqual([
       400,
       expect.stringContaining('too late'),
       expect.stringContaining('another browser'),
     ]);
     const retry = /href="([^"]*)">Try again/.exec(text)[1];
-    expect((await browser.get(await host.begin(browser, {}, retry))).headers.location).toBe(place);
+    expect((await browser.get(await site.begin(browser, {}, retry))).headers.location).toBe(returnTo);
     // Now signed in, the old tab goes on to its page too.
-    expect((await browser.get(callback)).headers.location).toBe(place);
+    expect((await browser.get(callback)).headers.location).toBe(returnTo);
   },
 );
 
 it('holds 32 tabs that start one after another, and drops the oldest for the next', async () => {
-  const host = await startHost();
-  const browser = host.visitor();
+  const site = await startSite();
+  const browser = site.visitor();
   const tabs = [];
   for (let tab = 0; tab < 33; tab++) {
     travel(1);
     tabs.push((await browser.get(login(`/${tab}`))).headers.location);
   }
   const landings = [];
-  for (const url of tabs) landings.push((await browser.get(host.simulator.authorize(url))).headers.location);
+  for (const url of tabs) landings.push((await browser.get(site.simulator.authorize(url))).headers.location);
   expect(landings).toEqual(tabs.map((_, tab) => (tab ? `/${tab}` : undefined)));
 });
 
-it("leaves room in the Cookie header for the host's own cookies", async () => {
-  const host = await startHost();
-  const browser = host.visitor();
+it("leaves room in the Cookie header for the application's own cookies", async () => {
+  const site = await startSite();
+  const browser = site.visitor();
   browser.cookies.set('theirs', noise(3500));
   for (let tab = 0; tab < 12; tab++) await browser.get(login(`/${noise(900, tab)}`));
   expect([...browser.cookies].join('; ').length).toSatisfy((bytes) => bytes > 6000 && bytes < 8000);
@@ -137,9 +137,9 @@ describeWith('nginx', 'behind nginx with its default buffers, as over HTTPS', ()
   }
 
   /** No tab sees another's cookie as it starts. */
-  async function startAtOnce(browser, places) {
-    const tabs = places.map(() => browser.copy());
-    const replies = await Promise.all(tabs.map((tab, index) => tab.get(login(places[index]))));
+  async function startAtOnce(browser, links) {
+    const tabs = links.map(() => browser.copy());
+    const replies = await Promise.all(tabs.map((tab, index) => tab.get(login(links[index]))));
     for (const tab of tabs) for (const cookie of tab.cookies) browser.cookies.set(...cookie);
     return replies.map(({ headers }) => headers.location);
   }
@@ -148,13 +148,13 @@ describeWith('nginx', 'behind nginx with its default buffers, as over HTTPS', ()
     'signs in and out with 32 tabs that start at once, on links of %i characters',
     async (length) => {
       const { app, browser } = await startBehindNginx();
-      const places = Array.from({ length: 32 }, (_, tab) => `/${noise(length - 1, tab)}`);
-      const tabs = await startAtOnce(browser, places);
+      const links = Array.from({ length: 32 }, (_, tab) => `/${noise(length - 1, tab)}`);
+      const tabs = await startAtOnce(browser, links);
       // Another browser with as many tabs, since a sign-out cancels the attempts that it carries.
       const leaving = browser.copy();
       leaving.cookies.clear();
-      await startAtOnce(leaving, places);
-      await app.simulator.signIn(leaving, 'resident', { loginPath: login(places[0]) });
+      await startAtOnce(leaving, links);
+      await app.simulator.signIn(leaving, 'resident', { loginPath: login(links[0]) });
       const kept = leaving.copy();
       expect([
         await kept.who(),
@@ -165,7 +165,7 @@ describeWith('nginx', 'behind nginx with its default buffers, as over HTTPS', ()
       const replies = [];
       for (const url of tabs) replies.push(await browser.get(app.simulator.authorize(url)));
       expect(replies.map(({ status }) => status)).toEqual(tabs.map(() => 302));
-      const inPlace = replies.filter(({ headers }, tab) => headers.location === places[tab]).length;
+      const inPlace = replies.filter(({ headers }, tab) => headers.location === links[tab]).length;
       expect(inPlace).toBeGreaterThanOrEqual(
         length <= 64 ? 32 : Math.max(1, Math.floor(2500 / (length * 1.1 + 60))),
       );
@@ -174,9 +174,9 @@ describeWith('nginx', 'behind nginx with its default buffers, as over HTTPS', ()
 
   it('shows the refusal page and its translation for the longest link', async () => {
     const { app, browser } = await startBehindNginx();
-    const place = `/profile?${'&'.repeat(300)}${noise(1690)}`;
+    const returnTo = `/profile?${'&'.repeat(300)}${noise(1690)}`;
     const [url] = await startAtOnce(browser, [
-      new URL((await browser.get(place)).headers.location, app.url).searchParams.get('returnTo'),
+      new URL((await browser.get(returnTo)).headers.location, app.url).searchParams.get('returnTo'),
     ]);
     const { status, text } = await browser.get(app.simulator.authorize(url, { outcome: 'cancel' }));
     const translation = /href="(\/auth\/problem[^"]*)"/.exec(text)[1].replaceAll('&amp;', '&');

@@ -2,22 +2,22 @@ import { ipKeyGenerator } from 'express-rate-limit';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { addressOf } from '../../../src/middleware/http/rate-limit.js';
-import { startHost } from '../../support/apps.js';
+import { startSite } from '../../support/apps.js';
 import { MINUTE, travel } from '../../support/clock.js';
 import { forAll } from '../../support/property.js';
 
-async function statuses(host, addresses) {
+async function statuses(site, addresses) {
   const seen = [];
   for (const address of addresses)
-    seen.push((await host.visitor({ 'x-forwarded-for': address }).get('/auth/login')).status);
+    seen.push((await site.visitor({ 'x-forwarded-for': address }).get('/auth/login')).status);
   return seen;
 }
 
 it('answers 429 with Retry-After over the limit, on /auth only, for a minute', async () => {
-  const host = await startHost({ rateLimit: 2 });
-  const browser = await host.signedIn();
+  const site = await startSite({ rateLimit: 2 });
+  const browser = await site.signedIn();
   const refused = await browser.get('/auth/login');
-  expect([refused.status, host.lastCode()]).toEqual([429, 'rate_limited']);
+  expect([refused.status, site.lastCode()]).toEqual([429, 'rate_limited']);
   expect(Number(refused.headers['retry-after'])).toSatisfy((seconds) => seconds >= 1 && seconds <= 60);
   expect((await browser.get('/private')).status).toBe(200);
   travel(MINUTE);
@@ -25,26 +25,26 @@ it('answers 429 with Retry-After over the limit, on /auth only, for a minute', a
 });
 
 it('cannot be dodged with X-Forwarded-For when no proxy is trusted', async () => {
-  expect(await statuses(await startHost({ rateLimit: 1 }), ['192.0.2.1', '192.0.2.2'])).toEqual([302, 429]);
+  expect(await statuses(await startSite({ rateLimit: 1 }), ['192.0.2.1', '192.0.2.2'])).toEqual([302, 429]);
 });
 
 it('counts each address behind a trusted proxy, whatever its port or place in an IPv6 network', async () => {
-  const host = await startHost({ rateLimit: 1, before: (app) => app.set('trust proxy', 1) });
+  const site = await startSite({ rateLimit: 1, before: (app) => app.set('trust proxy', 1) });
   const addresses = ['192.0.2.1:1', '192.0.2.2', '192.0.2.1:2', '2001:db8::1', '2001:db8::2'];
-  expect(await statuses(host, addresses)).toEqual([302, 302, 429, 302, 429]);
+  expect(await statuses(site, addresses)).toEqual([302, 302, 429, 302, 429]);
 });
 
 it('has no limit at 0', async () => {
-  expect(await statuses(await startHost({ rateLimit: 0 }), ['', ''])).toEqual([302, 302]);
+  expect(await statuses(await startSite({ rateLimit: 0 }), ['', ''])).toEqual([302, 302]);
 });
 
 it('lets an approved callback and every kind of sign-out through, and still limits the rest', async () => {
-  const host = await startHost({ rateLimit: 3 });
-  const browsers = [host.visitor(), host.visitor(), host.visitor()];
+  const site = await startSite({ rateLimit: 3 });
+  const browsers = [site.visitor(), site.visitor(), site.visitor()];
   const callbacks = [];
-  for (const browser of browsers) callbacks.push(await host.begin(browser));
+  for (const browser of browsers) callbacks.push(await site.begin(browser));
   for (const path of ['/auth/login', '/auth/callback?code=1&state=2'])
-    expect((await host.visitor().get(path)).status).toBe(429);
+    expect((await site.visitor().get(path)).status).toBe(429);
   for (const [index, browser] of browsers.entries())
     expect((await browser.get(callbacks[index])).status).toBe(302);
 
@@ -52,9 +52,9 @@ it('lets an approved callback and every kind of sign-out through, and still limi
   await browsers[0].post('/auth/logout');
   expect([await kept[0].who(), await kept[1].who()]).toEqual([401, expect.any(String)]);
   travel(6 * MINUTE);
-  await statuses(host, ['', '', '']);
+  await statuses(site, ['', '', '']);
   await browsers[1].get(
-    host.simulator.authorize((await browsers[1].post('/auth/logout-everywhere')).headers.location),
+    site.simulator.authorize((await browsers[1].post('/auth/logout-everywhere')).headers.location),
   );
   expect([await kept[1].who(), await kept[2].who()]).toEqual([401, 401]);
 });

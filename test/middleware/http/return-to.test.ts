@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { safeReturnTo } from '../../../src/middleware/http/return-to.js';
-import { startHost } from '../../support/apps.js';
+import { startSite } from '../../support/apps.js';
 import { forAll } from '../../support/property.js';
 
 it.each([
@@ -82,9 +82,9 @@ it('never leads off the site, out of the base path or into /auth', () => {
 it.each(['returnTo=//other.example', 'returnTo=/a&returnTo=/b', 'returnTo[a]=/b'])(
   'lands on the default page after /auth/login?%s',
   async (query) => {
-    const host = await startHost({ afterSignIn: '/start' });
-    const browser = host.visitor();
-    const landed = await browser.get(await host.begin(browser, {}, `/auth/login?${query}`));
+    const site = await startSite({ afterSignIn: '/start' });
+    const browser = site.visitor();
+    const landed = await browser.get(await site.begin(browser, {}, `/auth/login?${query}`));
     expect(landed.headers.location).toBe('/start');
   },
 );

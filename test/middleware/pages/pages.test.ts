@@ -4,7 +4,7 @@ import { STYLE } from '../../../src/html/style.js';
 import { sendSignInPage, signedOutNotice, signInButton, uaePass } from '../../../src/index.js';
 import { ar } from '../../../src/middleware/messages/ar.js';
 import { en } from '../../../src/middleware/messages/en.js';
-import { headingOf, startHost } from '../../support/apps.js';
+import { headingOf, startSite } from '../../support/apps.js';
 
 const routes = (app) => {
   app.get('/sign-in', (req, res) => sendSignInPage(req, res));
@@ -15,7 +15,7 @@ const linksOf = ({ text }) =>
 
 describe("a service's own look", () => {
   it('loads the style sheet after ours, and allows its origin and those of the logos', async () => {
-    const app = await startHost({
+    const app = await startSite({
       routes,
       stylesheetUrl: 'https://styles.example/a.css',
       logoUrl: { onBlack: 'https://black.example/a.svg', onWhite: 'data:image/png;base64,AA' },
@@ -44,7 +44,7 @@ describe("a service's own look", () => {
     [{ onBlack: '/b.svg', onWhite: '/w 1.svg' }, 'auto', ['/w%201.svg', '/b.svg']],
   ])('with the logo %j, gives the %s button %j', async (logoUrl, appearance, images) => {
     const { text } = await (
-      await startHost({ routes, logoUrl })
+      await startSite({ routes, logoUrl })
     )
       .visitor()
       .get(`/button?appearance=${appearance}`);
@@ -68,7 +68,7 @@ describe('what a built-in page says', () => {
     [{ environment: 'staging' }, en.stagingBanner],
     [{ environment: 'production', providerUrl: undefined, baseUrl: 'https://portal.example' }, undefined],
   ])('marks %j with its banner', async (options, banner) => {
-    const { text } = await (await startHost({ routes, ...options })).visitor().get('/sign-in');
+    const { text } = await (await startSite({ routes, ...options })).visitor().get('/sign-in');
     expect(/class="banner">(.*?)</.exec(text)?.[1]).toBe(banner);
   });
 
@@ -91,7 +91,7 @@ describe('what a built-in page says', () => {
       ['/auth/login', '/auth/logout', '/'],
     ],
   ])('explains %s after %s in both languages', async (reason, retry, title, links) => {
-    const browser = (await startHost()).visitor();
+    const browser = (await startSite()).visitor();
     for (const [lang, text] of Object.entries({ en, ar })) {
       const page = await browser.get(`/auth/problem?${new URLSearchParams({ reason, retry, lang })}`);
       expect({ heading: headingOf(page), links: linksOf(page) }).toEqual({ heading: text[title], links });
@@ -99,7 +99,7 @@ describe('what a built-in page says', () => {
   });
 
   it('says on the sign-in page that the person has signed out, but not once someone has signed in', async () => {
-    const app = await startHost({ routes, signedOutNotice: true });
+    const app = await startSite({ routes, signedOutNotice: true });
     const browser = await app.signedIn();
     await browser.post('/auth/logout');
     const next = browser.copy();
@@ -109,7 +109,7 @@ describe('what a built-in page says', () => {
   });
 
   it('tells a developer who asks for that notice to turn it on', async () => {
-    const app = await startHost({
+    const app = await startSite({
       routes: (app) => app.get('/', (req, res) => res.send(signedOutNotice(req))),
     });
     expect(await app.visitor().get('/')).toMatchObject({
@@ -130,7 +130,7 @@ describe('someone who may either link or create', () => {
     ['?form=choose', en.linkOrCreateTitle, [], '?lang=ar'],
     ['?form=constructor', en.linkOrCreateTitle, [], '?lang=ar'],
   ])('sees at "%s" the page "%s"', async (query, heading, forms, translation) => {
-    const page = await (await (await startHost({ accounts })).signedIn()).get(`/auth/account${query}`);
+    const page = await (await (await startSite({ accounts })).signedIn()).get(`/auth/account${query}`);
     expect({
       heading: headingOf(page),
       forms: formsOf(page),

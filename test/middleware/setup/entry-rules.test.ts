@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { requireBearer, requireSignIn } from '../../../src/index.js';
-import { startHost } from '../../support/apps.js';
+import { startSite } from '../../support/apps.js';
 import { PEOPLE } from '../../support/simulator.js';
 
 const GENERAL = 'urn:uae:digitalid:profile:general';
@@ -25,11 +25,11 @@ async function forEveryone(verdictFor) {
 
 describe.each(TABLE)('every person against %j', (rules, expected) => {
   it('for the whole app, where a refused person gets no session', async () => {
-    const host = await startHost(rules);
+    const site = await startSite(rules);
     const verdicts = await forEveryone(async (person) => {
-      const browser = host.visitor();
-      const { status } = await host.simulator.signIn(browser, person);
-      const verdict = host.lastCode() ?? IN;
+      const browser = site.visitor();
+      const { status } = await site.simulator.signIn(browser, person);
+      const verdict = site.lastCode() ?? IN;
       expect([status, await browser.who()]).toEqual(verdict === IN ? [302, PEOPLE[person].uuid] : [403, 401]);
       expect(browser.names('sid')).toHaveLength(verdict === IN ? 1 : 0);
       return verdict;
@@ -38,14 +38,14 @@ describe.each(TABLE)('every person against %j', (rules, expected) => {
   });
 
   it('for one route, where a refused person stays signed in', async () => {
-    const host = await startHost({
+    const site = await startSite({
       routes: (app) => app.get('/one', requireSignIn(rules), (_req, res) => res.send()),
     });
     const verdicts = await forEveryone(async (person) => {
-      const browser = await host.signedIn(person);
+      const browser = await site.signedIn(person);
       const { status } = await browser.get('/one');
-      expect([status, await browser.who()]).toEqual([host.lastCode() ? 403 : 200, PEOPLE[person].uuid]);
-      return host.lastCode() ?? IN;
+      expect([status, await browser.who()]).toEqual([site.lastCode() ? 403 : 200, PEOPLE[person].uuid]);
+      return site.lastCode() ?? IN;
     });
     expect(verdicts).toEqual(expected);
   });
@@ -53,10 +53,10 @@ describe.each(TABLE)('every person against %j', (rules, expected) => {
   it.each(['app', 'route'])("for a bearer token, as the %s's rules", async (where) => {
     const guard = requireBearer({ clientIds: ['simulator_mobile'], ...(where === 'route' && rules) });
     const routes = (app) => app.get('/one', guard, (_req, res) => res.json({}));
-    const host = await startHost({ routes, ...(where === 'app' && rules) });
+    const site = await startSite({ routes, ...(where === 'app' && rules) });
     const verdicts = await forEveryone(async (person) => {
-      const token = host.simulator.issueToken(person, { scope: `${GENERAL} ${GENERAL}:profileType` });
-      const { status, body } = await host.visitor().get('/one', { authorization: `Bearer ${token}` });
+      const token = site.simulator.issueToken(person, { scope: `${GENERAL} ${GENERAL}:profileType` });
+      const { status, body } = await site.visitor().get('/one', { authorization: `Bearer ${token}` });
       expect(status).toBe(body.error ? 403 : 200);
       return body.error ?? IN;
     });
@@ -65,15 +65,15 @@ describe.each(TABLE)('every person against %j', (rules, expected) => {
 });
 
 it('recognises a verified visitor without profileType', async () => {
-  const host = await startHost({ scope: GENERAL, visitors: false, minLevel: 'SOP2' });
-  await host.signedIn('visitor');
-  expect(host.lastCode()).toBe(VISITOR);
+  const site = await startSite({ scope: GENERAL, visitors: false, minLevel: 'SOP2' });
+  await site.signedIn('visitor');
+  expect(site.lastCode()).toBe(VISITOR);
 });
 
 it("does not take an unverified account's word that it is a national", async () => {
-  const host = await startHost({ nationalsOnly: true });
-  await host.signedIn({ userType: 'SOP1', nationalityEN: 'ARE' });
-  expect(host.lastCode()).toBe(NATIONAL);
+  const site = await startSite({ nationalsOnly: true });
+  await site.signedIn({ userType: 'SOP1', nationalityEN: 'ARE' });
+  expect(site.lastCode()).toBe(NATIONAL);
 });
 
 it.each([
@@ -81,7 +81,7 @@ it.each([
   [{ visitors: false }, `${GENERAL} ${GENERAL}:profileType`],
   [{ visitors: false, minLevel: 'SOP2' }, GENERAL],
 ])('asks for no more scope than %j needs', async (rules, scope) => {
-  const { location } = (await (await startHost(rules)).visitor().get('/auth/login')).headers;
+  const { location } = (await (await startSite(rules)).visitor().get('/auth/login')).headers;
   expect(new URL(location).searchParams.get('scope')).toBe(scope);
 });
 
@@ -89,43 +89,43 @@ it.each([
   ['en', 'Permits'],
   ['ar', 'التصاريح'],
 ])('names the service and offers to sign out of UAE PASS, in %s', async (language, name) => {
-  const host = await startHost({ minLevel: 'SOP3', serviceName: { en: 'Permits', ar: 'التصاريح' } });
-  const browser = host.visitor({ 'accept-language': language });
-  const { text } = await host.simulator.signIn(browser, 'resident');
+  const site = await startSite({ minLevel: 'SOP3', serviceName: { en: 'Permits', ar: 'التصاريح' } });
+  const browser = site.visitor({ 'accept-language': language });
+  const { text } = await site.simulator.signIn(browser, 'resident');
   expect(text).toContain(name);
   expect(text).toContain('<form method="post" action="/auth/logout">');
   expect((await browser.post('/auth/logout')).headers.location).toContain('/idshub/logout');
 });
 
 it('signs the first person out even when the second is refused', async () => {
-  const host = await startHost({ minLevel: 'SOP2' });
-  const browser = await host.signedIn('national');
-  await host.simulator.signIn(browser, 'unverified');
+  const site = await startSite({ minLevel: 'SOP2' });
+  const browser = await site.signedIn('national');
+  await site.simulator.signIn(browser, 'unverified');
   expect(await browser.who()).toBe(401);
 });
 
 it('keeps out an SOP1 account whose scope cannot show whether it is a visitor', async () => {
   const guard = requireBearer({ clientIds: ['simulator_mobile'], visitors: false });
-  const host = await startHost({ routes: (app) => app.get('/one', guard, (_req, res) => res.json({})) });
-  const token = host.simulator.issueToken('unverified-visitor', { scope: GENERAL });
-  const { status, body } = await host.visitor().get('/one', { authorization: `Bearer ${token}` });
+  const site = await startSite({ routes: (app) => app.get('/one', guard, (_req, res) => res.json({})) });
+  const token = site.simulator.issueToken('unverified-visitor', { scope: GENERAL });
+  const { status, body } = await site.visitor().get('/one', { authorization: `Bearer ${token}` });
   expect([status, body.error]).toEqual([403, 'insufficient_scope']);
-  await expect(startHost({ scope: GENERAL, visitors: false })).rejects.toThrow('scope must include');
+  await expect(startSite({ scope: GENERAL, visitors: false })).rejects.toThrow('scope must include');
 });
 
 it.each(['app', 'route'])(
   'asks for an upgrade when the %s keeps visitors out and an SOP1 profile cannot say',
   async (where) => {
     const routes = (app) => app.get('/one', requireSignIn({ visitors: false }), (_req, res) => res.send());
-    const host = await startHost({ routes, ...(where === 'app' && { visitors: false }) });
-    const browser = host.visitor();
+    const site = await startSite({ routes, ...(where === 'app' && { visitors: false }) });
+    const browser = site.visitor();
     const url = new URL((await browser.get('/auth/login')).headers.location);
     url.searchParams.set('scope', GENERAL);
     const back = await browser.get(
-      host.simulator.authorize(url.href, { person: { userType: 'SOP1', profileType: '2' } }),
+      site.simulator.authorize(url.href, { person: { userType: 'SOP1', profileType: '2' } }),
     );
     const { status, text } = where === 'app' ? back : await browser.get('/one');
-    expect([status, host.lastCode(), text.includes('Upgrade your account')]).toEqual([403, LEVEL, true]);
+    expect([status, site.lastCode(), text.includes('Upgrade your account')]).toEqual([403, LEVEL, true]);
   },
 );
 
@@ -135,7 +135,7 @@ it.each([
   [{ userType: 'SOP1', gender: '1' }, { visitors: false }, LEVEL],
   [{ userType: 'SOP3', profileType: '2', nationalityEN: 'ARE' }, { nationalsOnly: true }, NATIONAL],
 ])('refuses %j under %j', async (person, rules, code) => {
-  const host = await startHost(rules);
-  await host.signedIn(person);
-  expect(host.lastCode()).toBe(code);
+  const site = await startSite(rules);
+  await site.signedIn(person);
+  expect(site.lastCode()).toBe(code);
 });

@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
 import { requireSignIn, sendSignInPage, signInButton, signOutButton } from '../../../src/index.js';
-import { headingOf, startHost } from '../../support/apps.js';
-import { startFaceHost } from '../../support/face.js';
+import { headingOf, startSite } from '../../support/apps.js';
+import { startFaceSite } from '../../support/face.js';
 import { PEOPLE } from '../../support/simulator.js';
 import { SCRIPT } from '../../support/visitor.js';
 
@@ -9,9 +9,9 @@ const { uuid } = PEOPLE.national;
 const BASE = 'http://127.0.0.1:3000';
 const SPA = 'http://127.0.0.1:5173';
 const FROM_SPA = { ...SCRIPT, accept: 'application/json', origin: SPA, 'sec-fetch-site': 'same-site' };
-const landing = async (host, returnTo, authPath = '/auth') => {
+const landing = async (site, returnTo, authPath = '/auth') => {
   const loginPath = `${authPath}/login?${new URLSearchParams({ returnTo })}`;
-  return (await host.simulator.signIn(host.visitor(), 'national', { loginPath })).headers.location;
+  return (await site.simulator.signIn(site.visitor(), 'national', { loginPath })).headers.location;
 };
 
 it.each([
@@ -19,17 +19,17 @@ it.each([
   ['', '/Sign-In.aspx/'],
   ['/portal', '/auth/callback'],
 ])(
-  'under "%s", sends the callback path %s as it is spelt, and leaves /auth to the host',
+  'under "%s", sends the callback path %s as it is spelt, and leaves /auth to the application',
   async (base, callbackPath) => {
     const routes = (app) =>
       app
         .use(/^(\/portal)?\/auth/, (_req, res) => res.send('theirs'))
         .get('/buttons', (req, res) => res.send(signInButton(req) + signOutButton(req)));
-    const host = await startHost({ baseUrl: BASE + base, authPath: '/uaepass', callbackPath, routes });
-    const [browser, authPath] = [host.visitor(), `${base}/uaepass`];
+    const site = await startSite({ baseUrl: BASE + base, authPath: '/uaepass', callbackPath, routes });
+    const [browser, authPath] = [site.visitor(), `${base}/uaepass`];
     const { location } = (await browser.get(`${authPath}/login`)).headers;
     expect(new URL(location).searchParams.get('redirect_uri')).toBe(BASE + base + callbackPath);
-    await host.simulator.signIn(browser, 'national', { authPath });
+    await site.simulator.signIn(browser, 'national', { authPath });
     expect(await browser.who()).toBe(uuid);
     for (const [method, path] of [
       ['get', 'login'],
@@ -47,19 +47,19 @@ it.each([
     expect((await browser.get('/private')).headers.location).toMatch(`${authPath}/login?`);
 
     const landings = [];
-    for (const place of ['/auth/settings', '/uaepass/login', `${callbackPath}?code=1`])
-      landings.push(await landing(host, place, authPath));
+    for (const returnTo of ['/auth/settings', '/uaepass/login', `${callbackPath}?code=1`])
+      landings.push(await landing(site, returnTo, authPath));
     expect(landings).toEqual([`${base}/auth/settings`, `${base}/`, `${base}/`]);
   },
 );
 
-it('leaves the account routes to the host unless accounts is set', async () => {
-  expect((await (await startHost()).visitor().get('/auth/account')).status).toBe(404);
+it('leaves the account routes to the application unless accounts is set', async () => {
+  expect((await (await startSite()).visitor().get('/auth/account')).status).toBe(404);
 });
 
 it('sends a signed-out page to signInPage, and a script to no page', async () => {
   const routes = (app) => app.get('/in', (req, res) => sendSignInPage(req, res));
-  const browser = (await startHost({ signInPage: '/in?from=guard', routes })).visitor();
+  const browser = (await startSite({ signInPage: '/in?from=guard', routes })).visitor();
   const { location } = (await browser.get('/private?a=1')).headers;
   expect([location, await browser.who()]).toEqual(['/in?from=guard&returnTo=%2Fprivate%3Fa%3D1', 401]);
   const page = await browser.get(location);
@@ -72,19 +72,19 @@ it('sends a signed-out page to signInPage, and a script to no page', async () =>
 
 it('does not loop when signInPage is itself guarded', async () => {
   const browser = (
-    await startHost({ signInPage: '/in', routes: (app) => app.use(requireSignIn()) })
+    await startSite({ signInPage: '/in', routes: (app) => app.use(requireSignIn()) })
   ).visitor();
   expect((await browser.get('/in?returnTo=/a')).headers.location).toMatch(/^\/auth\/login/);
 });
 
 it('returns to a trusted origin after signing in and out', async () => {
-  const host = await startHost({
+  const site = await startSite({
     trustedOrigins: [SPA],
     afterSignIn: `${SPA}/home`,
     afterSignOut: `${SPA}/bye`,
   });
-  expect(await landing(host, `${SPA}/a?b=1#c`)).toBe(`${SPA}/a?b=1#c`);
-  const browser = await host.signedIn();
+  expect(await landing(site, `${SPA}/a?b=1#c`)).toBe(`${SPA}/a?b=1#c`);
+  const browser = await site.signedIn();
   const { body, headers } = await browser.post('/auth/logout', {}, FROM_SPA);
   expect([new URL(body.logoutUrl).searchParams.get('redirect_uri'), await browser.who()]).toEqual([
     `${SPA}/bye`,
@@ -113,35 +113,35 @@ it.each([
   'http://other.example/http://127.0.0.1:5173',
   'null',
 ])('does not trust the look-alike %s', async (origin) => {
-  const host = await startHost({ trustedOrigins: [SPA] });
-  const browser = await host.signedIn();
+  const site = await startSite({ trustedOrigins: [SPA] });
+  const browser = await site.signedIn();
   const { status, headers } = await browser.post('/auth/logout', {}, { ...FROM_SPA, origin });
   expect([status, headers['access-control-allow-origin'], await browser.who()]).toEqual([
     403,
     undefined,
     uuid,
   ]);
-  expect(await landing(host, `${origin}/`)).toBe('/');
+  expect(await landing(site, `${origin}/`)).toBe('/');
 });
 
 it.each([`http://me@127.0.0.1:5173/`, `${SPA}\\@other.example`, `blob:${SPA}/x`, ` ${SPA}/`])(
   'does not return to %s',
-  async (place) => {
-    expect(await landing(await startHost({ trustedOrigins: [SPA] }), place)).toBe('/');
+  async (returnTo) => {
+    expect(await landing(await startSite({ trustedOrigins: [SPA] }), returnTo)).toBe('/');
   },
 );
 
 it('refuses a trusted origin that the browser counts as another site, since no cookie came', async () => {
-  const browser = (await startHost({ trustedOrigins: [SPA] })).visitor();
+  const browser = (await startSite({ trustedOrigins: [SPA] })).visitor();
   expect(
     (await browser.post('/auth/logout', {}, { ...FROM_SPA, 'sec-fetch-site': 'cross-site' })).status,
   ).toBe(403);
 });
 
 it("gives a trusted origin's script the URL of a face check", async () => {
-  const host = await startFaceHost({ trustedOrigins: [SPA] });
-  const browser = await host.signedIn();
+  const site = await startFaceSite({ trustedOrigins: [SPA] });
+  const browser = await site.signedIn();
   const { url } = (await browser.post('/pay', {}, FROM_SPA)).body;
-  await browser.get((await browser.get(host.simulator.authorize(url))).headers.location);
-  expect(host.done).toHaveLength(1);
+  await browser.get((await browser.get(site.simulator.authorize(url))).headers.location);
+  expect(site.done).toHaveLength(1);
 });

@@ -1,6 +1,6 @@
 import { inspect } from 'node:util';
 import { describe, expect, it } from 'vitest';
-import { headingOf, SECRET, startHost } from '../../support/apps.js';
+import { headingOf, SECRET, startSite } from '../../support/apps.js';
 import { MINUTE, travel } from '../../support/clock.js';
 import { gate, json, PEOPLE } from '../../support/simulator.js';
 import { SCRIPT } from '../../support/visitor.js';
@@ -14,31 +14,31 @@ const withSession = (app) =>
 
 describe('signing in', () => {
   it.each(['multipart', 'multipart-body', 'form'])('signs in with the %s style', async (tokenRequest) => {
-    const host = await startHost({ tokenRequest });
-    expect(await (await host.signedIn('resident')).who()).toBe(resident.uuid);
-    expect(host.events).toMatchObject([
+    const site = await startSite({ tokenRequest });
+    expect(await (await site.signedIn('resident')).who()).toBe(resident.uuid);
+    expect(site.events).toMatchObject([
       { type: 'sign_in', method: 'session', uuid: resident.uuid, accountLevel: 'SOP2' },
     ]);
   });
 
   it('returns to the page that was asked for, under a new session id, and the old id is dead', async () => {
-    const host = await startHost({ routes: withSession });
-    const browser = host.visitor();
+    const site = await startSite({ routes: withSession });
+    const browser = site.visitor();
     await browser.get('/note?set=planted');
     const before = browser.copy();
     const login = (await browser.get('/private?x=1')).headers.location;
-    expect((await browser.get(await host.begin(browser, {}, login))).headers.location).toBe('/private?x=1');
+    expect((await browser.get(await site.begin(browser, {}, login))).headers.location).toBe('/private?x=1');
     expect(browser.cookies.get('uaepass.sid')).toMatch(/^s%3A[\w-]{43}\./);
     expect(browser.cookies.get('uaepass.sid')).not.toBe(before.cookies.get('uaepass.sid'));
     expect([await before.who(), (await before.get('/note')).body]).toEqual([401, null]);
   });
 
   it('leaves nothing of the first person when a second signs in', async () => {
-    const host = await startHost({ routes: withSession });
-    const browser = await host.signedIn('national');
+    const site = await startSite({ routes: withSession });
+    const browser = await site.signedIn('national');
     await browser.get('/note?set=private');
     const first = browser.copy();
-    await host.simulator.signIn(browser, 'resident');
+    await site.simulator.signIn(browser, 'resident');
     expect([await browser.who(), (await browser.get('/note')).body, await first.who()]).toEqual([
       resident.uuid,
       null,
@@ -56,32 +56,32 @@ describe('signing in', () => {
             JSON.stringify([req.uaePass, req.session, req.uaePass.user]),
         );
       });
-    const host = await startHost({ routes });
-    const browser = host.visitor();
-    const responses = [await host.simulator.signIn(browser), await browser.get('/inside')];
+    const site = await startSite({ routes });
+    const browser = site.visitor();
+    const responses = [await site.simulator.signIn(browser), await browser.get('/inside')];
     expect(seen.claims).toEqual(national);
-    expect(host.simulator.sent('/userinfo')[0].headers.authorization).toBe(`Bearer ${seen.token}`);
+    expect(site.simulator.sent('/userinfo')[0].headers.authorization).toBe(`Bearer ${seen.token}`);
     expect(
-      JSON.stringify([responses.map(({ headers, text }) => [headers, text]), host.events]),
+      JSON.stringify([responses.map(({ headers, text }) => [headers, text]), site.events]),
     ).not.toContain(seen.token);
   });
 
   it('takes the redirect URI from baseUrl, whatever Host says', async () => {
-    const host = await startHost({ before: (app) => app.set('trust proxy', true) });
+    const site = await startSite({ before: (app) => app.set('trust proxy', true) });
     const headers = { host: 'other.example', 'x-forwarded-host': 'other.example' };
-    const { location } = (await host.visitor(headers).get('/auth/login?moved=1')).headers;
-    expect(new URL(location).searchParams.get('redirect_uri')).toBe(`${host.url}/auth/callback`);
+    const { location } = (await site.visitor(headers).get('/auth/login?moved=1')).headers;
+    expect(new URL(location).searchParams.get('redirect_uri')).toBe(`${site.url}/auth/callback`);
   });
 
   it('moves a browser on another host name once, and does not loop if a proxy rewrites Host', async () => {
-    const host = await startHost({ baseUrl: 'http://localhost:3000' });
-    const browser = host.visitor();
+    const site = await startSite({ baseUrl: 'http://localhost:3000' });
+    const browser = site.visitor();
     const { location } = (await browser.get('/auth/login?returnTo=/private')).headers;
     expect([location, browser.names('try')]).toEqual([
       'http://localhost:3000/auth/login?returnTo=%2Fprivate&moved=1',
       [],
     ]);
-    expect((await browser.get(await host.begin(browser, {}, location))).headers.location).toBe('/private');
+    expect((await browser.get(await site.begin(browser, {}, location))).headers.location).toBe('/private');
   });
 });
 
@@ -90,11 +90,11 @@ describe('attempts', () => {
     [0, 1],
     [1, 0],
   ])('lands two tabs on their own pages, finished in the order %i, %i', async (...order) => {
-    const host = await startHost();
-    const browser = host.visitor();
+    const site = await startSite();
+    const browser = site.visitor();
     const tabs = [
-      await host.begin(browser, {}, '/auth/login?returnTo=/0'),
-      await host.begin(browser, {}, '/auth/login?returnTo=/1'),
+      await site.begin(browser, {}, '/auth/login?returnTo=/0'),
+      await site.begin(browser, {}, '/auth/login?returnTo=/1'),
     ];
     for (const tab of order) expect((await browser.get(tabs[tab])).headers.location).toBe(`/${tab}`);
     expect([await browser.who(), browser.names('try')]).toEqual([national.uuid, []]);
@@ -103,37 +103,37 @@ describe('attempts', () => {
   it.each(['/a', `/${'a'.repeat(1000)}`])(
     'keeps cookies small after many abandoned attempts (%#)',
     async (returnTo) => {
-      const host = await startHost();
-      const browser = host.visitor();
+      const site = await startSite();
+      const browser = site.visitor();
       for (let count = 0; count < 20; count++) await browser.get(`/auth/login?returnTo=${returnTo}`);
       expect(browser.names('try').length).toBeLessThanOrEqual(5);
       expect([...browser.cookies].flat().join('').length).toBeLessThanOrEqual(4096);
-      await host.simulator.signIn(browser);
+      await site.simulator.signIn(browser);
       expect(await browser.who()).toBe(national.uuid);
     },
   );
 
   it('lets a signed-in person go on after Back onto the callback, and sends no code again', async () => {
-    const host = await startHost({ afterSignIn: '/start' });
-    const browser = host.visitor();
-    const callback = await host.begin(browser);
+    const site = await startSite({ afterSignIn: '/start' });
+    const browser = site.visitor();
+    const callback = await site.begin(browser);
     await browser.get(callback);
     expect((await browser.get(callback)).headers.location).toBe('/start');
-    expect([await browser.who(), host.simulator.sent('/token').length]).toEqual([national.uuid, 1]);
+    expect([await browser.who(), site.simulator.sent('/token').length]).toEqual([national.uuid, 1]);
   });
 
   it('sends the code once when the callback is requested twice at once', async () => {
-    const host = await startHost();
-    const [browser, slow] = [host.visitor(), gate()];
-    host.simulator.answer('/token', slow.handler);
-    const callback = await host.begin(browser);
+    const site = await startSite();
+    const [browser, slow] = [site.visitor(), gate()];
+    site.simulator.answer('/token', slow.handler);
+    const callback = await site.begin(browser);
     const first = browser.get(callback);
     await slow.reached;
     const second = await browser.get(callback);
     slow.release();
     expect([(await first).status, second.status]).toEqual([302, 400]);
     expect(second.text).toContain('href="/auth/login"');
-    expect([await browser.who(), host.simulator.sent('/token').length]).toEqual([national.uuid, 1]);
+    expect([await browser.who(), site.simulator.sent('/token').length]).toEqual([national.uuid, 1]);
   });
 
   it.each([
@@ -143,9 +143,9 @@ describe('attempts', () => {
     ['a prefetch', { 'sec-purpose': 'prefetch' }],
     ['an API client', { accept: 'application/json' }],
   ])('gives %s 401 JSON, and lets it neither start nor spend an attempt', async (_title, headers) => {
-    const host = await startHost();
-    const browser = host.visitor();
-    const callback = await host.begin(browser);
+    const site = await startSite();
+    const browser = site.visitor();
+    const callback = await site.begin(browser);
     for (const path of ['/private', '/auth/login', callback]) {
       const response = await browser.get(path, headers);
       expect([response.status, response.type, response.headers['set-cookie']]).toEqual([
@@ -158,18 +158,18 @@ describe('attempts', () => {
   });
 
   it.each(['head', 'post'])('does not let a %s spend the code', async (method) => {
-    const host = await startHost();
-    const browser = host.visitor();
-    const callback = await host.begin(browser);
+    const site = await startSite();
+    const browser = site.visitor();
+    const callback = await site.begin(browser);
     expect((await browser.send(method, callback)).status).toBe(405);
     expect((await browser.get(callback)).status).toBe(302);
   });
 });
 
 describe('refusals', () => {
-  async function expectRefused(host, browser, response, [status, code, heading]) {
-    expect([response.status, host.lastCode(), headingOf(response)]).toEqual([status, code, heading]);
-    expect(response.text).toContain(host.events.at(-1).requestId);
+  async function expectRefused(site, browser, response, [status, code, heading]) {
+    expect([response.status, site.lastCode(), headingOf(response)]).toEqual([status, code, heading]);
+    expect(response.text).toContain(site.events.at(-1).requestId);
     expect(await browser.who()).toBe(401);
   }
   const EXPIRED = [400, 'attempt_expired', 'This sign-in has expired'];
@@ -180,52 +180,52 @@ describe('refusals', () => {
     ['damaged', (browser) => browser.cookies.set(browser.names('try')[0], 'v1.%E0%A4%A')],
     ['expired', () => travel(10 * MINUTE)],
   ])('shows one page, and no redirect, when the cookie is %s', async (_title, spoil) => {
-    const host = await startHost();
-    const browser = host.visitor();
-    const callback = await host.begin(browser);
+    const site = await startSite();
+    const browser = site.visitor();
+    const callback = await site.begin(browser);
     spoil(browser);
     const response = await browser.get(callback);
-    await expectRefused(host, browser, response, EXPIRED);
-    expect([response.text.includes('cookies are allowed'), host.simulator.sent('/token')]).toEqual([
+    await expectRefused(site, browser, response, EXPIRED);
+    expect([response.text.includes('cookies are allowed'), site.simulator.sent('/token')]).toEqual([
       true,
       [],
     ]);
   });
 
   it('refuses a callback that another browser began', async () => {
-    const host = await startHost();
-    const victim = host.visitor();
-    await host.begin(victim);
-    await expectRefused(host, victim, await victim.get(await host.begin(host.visitor())), EXPIRED);
+    const site = await startSite();
+    const victim = site.visitor();
+    await site.begin(victim);
+    await expectRefused(site, victim, await victim.get(await site.begin(site.visitor())), EXPIRED);
   });
 
   it("refuses another person's code under this browser's own state", async () => {
-    const host = await startHost();
-    const thief = host.visitor();
-    const [own, stolen] = [new URL(await host.begin(thief)), new URL(await host.begin(host.visitor()))];
+    const site = await startSite();
+    const thief = site.visitor();
+    const [own, stolen] = [new URL(await site.begin(thief)), new URL(await site.begin(site.visitor()))];
     own.searchParams.set('code', stolen.searchParams.get('code'));
-    await expectRefused(host, thief, await thief.get(own.href), [400, 'code_rejected', EXPIRED[2]]);
+    await expectRefused(site, thief, await thief.get(own.href), [400, 'code_rejected', EXPIRED[2]]);
   });
 
   it('refuses a state a second time, even with its cookie and a new code', async () => {
-    const host = await startHost();
-    const browser = host.visitor();
+    const site = await startSite();
+    const browser = site.visitor();
     const { location } = (await browser.get('/auth/login')).headers;
     const kept = browser.copy();
-    await browser.get(host.simulator.authorize(location));
-    await expectRefused(host, kept, await kept.get(host.simulator.authorize(location)), EXPIRED);
+    await browser.get(site.simulator.authorize(location));
+    await expectRefused(site, kept, await kept.get(site.simulator.authorize(location)), EXPIRED);
   });
 
   it.each([
     ['with', (url) => url],
     ['without', (url) => url.replace(/&state=.*/, '')],
   ])('shows the cancelled page for an error %s a state, and keeps returnTo', async (_title, change) => {
-    const host = await startHost();
-    const browser = host.visitor();
+    const site = await startSite();
+    const browser = site.visitor();
     const response = await browser.get(
-      change(await host.begin(browser, { outcome: 'cancel' }, '/auth/login?returnTo=/a')),
+      change(await site.begin(browser, { outcome: 'cancel' }, '/auth/login?returnTo=/a')),
     );
-    await expectRefused(host, browser, response, [400, 'cancelled', 'You cancelled signing in']);
+    await expectRefused(site, browser, response, [400, 'cancelled', 'You cancelled signing in']);
     expect(response.text).toContain('href="/auth/login?returnTo=%2Fa"');
   });
 
@@ -235,19 +235,19 @@ describe('refusals', () => {
     ['malformed-reply', [503, 'provider_bad_reply', UNAVAILABLE]],
     ['expired-code', [400, 'code_rejected', EXPIRED[2]]],
   ])('refuses under the %s fault, and the next attempt works', async (fault, expected) => {
-    const host = await startHost({ timeoutMs: 1500 });
-    const browser = host.visitor();
-    await expectRefused(host, browser, await host.simulator.signIn(browser, 'national', { fault }), expected);
-    expect(host.simulator.sent('/token')).toHaveLength(1);
-    await host.simulator.signIn(browser);
+    const site = await startSite({ timeoutMs: 1500 });
+    const browser = site.visitor();
+    await expectRefused(site, browser, await site.simulator.signIn(browser, 'national', { fault }), expected);
+    expect(site.simulator.sent('/token')).toHaveLength(1);
+    await site.simulator.signIn(browser);
     expect(await browser.who()).toBe(national.uuid);
   });
 
   it('refuses when userinfo is down', async () => {
-    const host = await startHost();
-    const browser = host.visitor();
-    host.simulator.answer('/userinfo', json(500, {}));
-    await expectRefused(host, browser, await host.simulator.signIn(browser), [
+    const site = await startSite();
+    const browser = site.visitor();
+    site.simulator.answer('/userinfo', json(500, {}));
+    await expectRefused(site, browser, await site.simulator.signIn(browser), [
       503,
       'provider_unavailable',
       UNAVAILABLE,
@@ -255,9 +255,9 @@ describe('refusals', () => {
   });
 
   it('refuses under a wrong client secret', async () => {
-    const host = await startHost({ clientSecret: 'wrong' });
-    const browser = host.visitor();
-    await expectRefused(host, browser, await host.simulator.signIn(browser), [
+    const site = await startSite({ clientSecret: 'wrong' });
+    const browser = site.visitor();
+    await expectRefused(site, browser, await site.simulator.signIn(browser), [
       503,
       'client_rejected',
       'Something went wrong',
@@ -265,50 +265,50 @@ describe('refusals', () => {
   });
 
   it.each(['uuid', 'userType'])('refuses a profile with no %s, and says so in the log', async (claim) => {
-    const host = await startHost();
-    const browser = host.visitor();
-    const response = await host.simulator.signIn(browser, { [claim]: undefined });
-    expect(host.events[0].message).toContain(claim);
-    await expectRefused(host, browser, response, [403, 'profile_invalid', 'Something went wrong']);
+    const site = await startSite();
+    const browser = site.visitor();
+    const response = await site.simulator.signIn(browser, { [claim]: undefined });
+    expect(site.events[0].message).toContain(claim);
+    await expectRefused(site, browser, response, [403, 'profile_invalid', 'Something went wrong']);
   });
 
   it('shows and logs nothing of a forged error', async () => {
-    const host = await startHost();
-    const response = await host
+    const site = await startSite();
+    const response = await site
       .visitor()
       .get('/auth/callback?error=%3Cb%3Eforged%0A&error_description=forged');
-    expect([host.lastCode(), /forged/.test(response.text + JSON.stringify(host.events))]).toEqual([
+    expect([site.lastCode(), /forged/.test(response.text + JSON.stringify(site.events))]).toEqual([
       'request_rejected',
       false,
     ]);
   });
 
   it('stops a loop when the session cookie alone is lost', async () => {
-    const host = await startHost();
-    const browser = host.visitor();
+    const site = await startSite();
+    const browser = site.visitor();
     const statuses = [];
     for (let round = 0; round < 2; round++) {
-      await host.simulator.signIn(browser);
+      await site.simulator.signIn(browser);
       browser.cookies.delete('uaepass.sid');
       statuses.push((await browser.get('/private')).status);
     }
-    expect([statuses, host.lastCode()]).toEqual([[302, 400], 'session_not_kept']);
+    expect([statuses, site.lastCode()]).toEqual([[302, 400], 'session_not_kept']);
   });
 
   it('names TRUST_PROXY before the person leaves, when HTTPS reaches it as HTTP', async () => {
-    const host = await startHost({
+    const site = await startSite({
       environment: 'production',
       providerUrl: undefined,
       baseUrl: 'https://127.0.0.1',
       secret: SECRET,
     });
-    const response = await host.visitor({ 'x-forwarded-proto': 'https' }).get('/auth/login');
-    expect([response.status, response.headers.location, host.lastCode()]).toEqual([
+    const response = await site.visitor({ 'x-forwarded-proto': 'https' }).get('/auth/login');
+    expect([response.status, response.headers.location, site.lastCode()]).toEqual([
       500,
       undefined,
       'insecure_request',
     ]);
-    expect(host.events.at(-1).hint).toContain('TRUST_PROXY');
+    expect(site.events.at(-1).hint).toContain('TRUST_PROXY');
     expect(response.text).not.toContain('TRUST_PROXY');
     expect(response.text).not.toContain('For developers');
   });

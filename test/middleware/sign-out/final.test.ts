@@ -1,10 +1,10 @@
 import express from 'express';
 import session from 'express-session';
 import { expect, it } from 'vitest';
-import { accountTable, PASSWORD, startAccountHost } from '../../support/accounts.js';
-import { startHost } from '../../support/apps.js';
+import { accountTable, PASSWORD, startAccountSite } from '../../support/accounts.js';
+import { startSite } from '../../support/apps.js';
 import { MINUTE, travel } from '../../support/clock.js';
-import { forEachKind, hostSession } from '../../support/session-kinds.js';
+import { forEachKind, applicationSession } from '../../support/session-kinds.js';
 import { gate, PEOPLE } from '../../support/simulator.js';
 import { SCRIPT } from '../../support/visitor.js';
 
@@ -27,7 +27,7 @@ forEachKind((kind) => {
     let calls = 0;
     const hooks = { verify: () => wait(slow).then(() => 1), find: () => (calls++ ? wait(slow) : undefined) };
     const table = accountTable([{ id: 1, username: 'sam' }]);
-    const [a, b] = await startPair(startAccountHost, { table, accounts: { [hook]: hooks[hook] } });
+    const [a, b] = await startPair(startAccountSite, { table, accounts: { [hook]: hooks[hook] } });
     const browser = await a.signedIn();
     const linking = browser.post('/auth/account/link', SAM);
     await slow.reached;
@@ -42,7 +42,7 @@ forEachKind((kind) => {
 
   it('signs nobody in after a sign-out in another tab while onSignIn runs', async () => {
     const slow = gate();
-    const [a, b] = await startPair(startHost, { onSignIn: () => wait(slow) });
+    const [a, b] = await startPair(startSite, { onSignIn: () => wait(slow) });
     const browser = a.visitor();
     const signingIn = browser.get(await a.begin(browser));
     await slow.reached;
@@ -61,7 +61,7 @@ forEachKind((kind) => {
 
   it('calls no hook for a callback that a sign-out has overtaken on the way', async () => {
     const calls = [];
-    const [a, b] = await startPair(startHost, { onSignIn: () => void calls.push('onSignIn') });
+    const [a, b] = await startPair(startSite, { onSignIn: () => void calls.push('onSignIn') });
     const browser = a.visitor();
     const callback = await a.begin(browser);
     const onItsWay = browser.copy();
@@ -72,7 +72,7 @@ forEachKind((kind) => {
   it.each([0, 9.9])(
     'ends a session whose cookie is still on its way, %d minutes into the attempt',
     async (minutes) => {
-      const [a, b] = await startPair(startHost);
+      const [a, b] = await startPair(startSite);
       const browser = a.visitor();
       const { location } = (await browser.get('/auth/login')).headers;
       travel(minutes * MINUTE);
@@ -86,9 +86,9 @@ forEachKind((kind) => {
   );
 
   it('refuses a callback that outlives its attempt, since a sign-out would then leave no tombstone', async () => {
-    const host = await startHost({ ...kind.options(), onSignIn: () => travel(10 * MINUTE) });
-    const browser = await host.signedIn();
-    expect({ code: host.lastCode(), who: await browser.who() }).toEqual({
+    const site = await startSite({ ...kind.options(), onSignIn: () => travel(10 * MINUTE) });
+    const browser = await site.signedIn();
+    expect({ code: site.lastCode(), who: await browser.who() }).toEqual({
       code: 'attempt_expired',
       who: 401,
     });
@@ -97,7 +97,7 @@ forEachKind((kind) => {
   it.each(['a pending person', 'their session'])(
     'ends %s when the sign-out carries only the attempt',
     async (how) => {
-      const [a, b] = await startPair(startAccountHost, { table: accountTable() });
+      const [a, b] = await startPair(startAccountSite, { table: accountTable() });
       const browser = a.visitor();
       const callback = await a.begin(browser);
       const late = browser.copy();
@@ -119,7 +119,7 @@ forEachKind((kind) => {
       if (req.query.hold) await wait(slow);
       res.json(!!Object.assign(req.session, old));
     }
-    const [a, b] = await startPair(startHost, { routes: (app) => app.get('/move', move) });
+    const [a, b] = await startPair(startSite, { routes: (app) => app.get('/move', move) });
     const [held, answered] = [await a.signedIn(), await a.signedIn()];
     const [heldBefore, answeredBefore] = [held.copy(b.url), answered.copy(b.url)];
     const moving = held.get('/move?hold=1');
@@ -143,7 +143,7 @@ forEachKind((kind) => {
       await wait(slow);
       res.json(!!Object.assign(req.session, old));
     }
-    const [a, b] = await startPair(startHost, { routes: (app) => app.get('/move', move) });
+    const [a, b] = await startPair(startSite, { routes: (app) => app.get('/move', move) });
     const browser = a.visitor();
     const callback = await a.begin(browser);
     const leaving = browser.copy(b.url);
@@ -157,7 +157,7 @@ forEachKind((kind) => {
   });
 
   it('sends a second click on "sign out everywhere" on to UAE PASS', async () => {
-    const [a, b] = await startPair(startHost);
+    const [a, b] = await startPair(startSite);
     const browser = await a.signedIn();
     const clicks = await Promise.all(
       [a, b].map(({ url }) => browser.copy(url).post('/auth/logout-everywhere')),
@@ -170,8 +170,8 @@ forEachKind((kind) => {
   });
 
   it('tells someone who had timed out that no other device was signed out, and owes the sign-out', async () => {
-    const host = await startHost(kind.options());
-    const [browser, other] = [await host.signedIn(), await host.signedIn()];
+    const site = await startSite(kind.options());
+    const [browser, other] = [await site.signedIn(), await site.signedIn()];
     travel(20 * MINUTE);
     await other.who();
     travel(11 * MINUTE);
@@ -186,7 +186,7 @@ forEachKind((kind) => {
   it.each(['logout', 'logout-everywhere'])(
     'owes the sign-out, once, when the reply to %s is lost',
     async (route) => {
-      const [a, b] = await startPair(startHost);
+      const [a, b] = await startPair(startSite);
       const browser = await a.signedIn();
       await browser.copy(b.url).post(`/auth/${route}`);
       expect([await nextStop(browser), await nextStop(browser)]).toEqual([
@@ -199,8 +199,8 @@ forEachKind((kind) => {
   if (!kind.redis) return;
 
   it('stores one tombstone for each live attempt, for its lifetime, and nothing else for a stranger', async () => {
-    const host = await startAccountHost(kind.options());
-    const browser = host.visitor();
+    const site = await startAccountSite(kind.options());
+    const browser = site.visitor();
     await browser.get('/auth/login');
     travel(11 * MINUTE);
     for (const tab of [1, 2]) await browser.get(`/auth/login?returnTo=/${tab}`);
@@ -214,7 +214,7 @@ forEachKind((kind) => {
 
   it('keeps the cookie of an attempt whose code a twin request has redeemed, so that a sign-out stops the twin', async () => {
     const slow = gate();
-    const [a, b] = await startPair(startHost);
+    const [a, b] = await startPair(startSite);
     a.simulator.answer('/userinfo', slow.handler);
     const browser = a.visitor();
     const callback = await a.begin(browser);
@@ -230,8 +230,8 @@ forEachKind((kind) => {
 
 it("signs out everywhere with the application's own store and no shared one", async () => {
   const store = new (class extends session.MemoryStore {})();
-  const host = await startHost({ before: (app) => app.use(hostSession({ store })) });
-  const [browser, other] = [await host.signedIn(), await host.signedIn()];
+  const site = await startSite({ before: (app) => app.use(applicationSession({ store })) });
+  const [browser, other] = [await site.signedIn(), await site.signedIn()];
   const { location } = (await browser.post('/auth/logout-everywhere')).headers;
   expect({ location, other: await other.who() }).toEqual({
     location: expect.stringContaining('/idshub/logout'),
@@ -241,8 +241,8 @@ it("signs out everywhere with the application's own store and no shared one", as
 
 it('owes the sign-out when it fails, but not when another site asked for it', async () => {
   const store = new session.MemoryStore();
-  const host = await startHost({ before: (app) => app.use(hostSession({ store })) });
-  const browser = await host.signedIn();
+  const site = await startSite({ before: (app) => app.use(applicationSession({ store })) });
+  const browser = await site.signedIn();
   await browser.post('/auth/logout', {}, { 'sec-fetch-site': 'cross-site' });
   const afterForgery = await nextStop(browser);
   store.destroy = (_id, done) => done(new Error('disk full'));
@@ -256,7 +256,7 @@ it('owes the sign-out when it fails, but not when another site asked for it', as
 });
 
 it('owes the sign-out of someone who never comes back from confirming "sign out everywhere"', async () => {
-  const browser = await (await startHost()).signedIn();
+  const browser = await (await startSite()).signedIn();
   travel(6 * MINUTE);
   await browser.post('/auth/logout-everywhere');
   expect(await nextStop(browser)).toBe('/idshub/logout');
@@ -268,17 +268,17 @@ it.each([
   ['htmx', { ...SCRIPT, 'hx-request': 'true' }, '/idshub/authorize'],
   ['Turbo', { ...SCRIPT, accept: 'text/vnd.turbo-stream.html, text/html' }, '/idshub/authorize'],
 ])('after a sign-out by %s, leads the next sign-in where it must', async (_title, headers, next) => {
-  const browser = await (await startHost({ before: (app) => app.use(express.json()) })).signedIn();
+  const browser = await (await startSite({ before: (app) => app.use(express.json()) })).signedIn();
   await browser.post('/auth/logout', {}, SCRIPT);
   await browser.post('/auth/logout', {}, headers);
   expect(await nextStop(browser)).toBe(next);
 });
 
 it('refuses a callback whose attempt arrived after a sign-out that is still owed', async () => {
-  const host = await startHost();
-  const browser = await host.signedIn();
-  const tab = host.visitor();
-  const callback = await host.begin(tab);
+  const site = await startSite();
+  const browser = await site.signedIn();
+  const tab = site.visitor();
+  const callback = await site.begin(tab);
   await browser.post('/auth/logout', {}, SCRIPT);
   for (const cookie of tab.cookies) browser.cookies.set(...cookie);
   expect({ status: (await browser.get(callback)).status, who: await browser.who() }).toEqual({

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { startHost } from '../../support/apps.js';
+import { startSite } from '../../support/apps.js';
 import { MINUTE, travel } from '../../support/clock.js';
 import { PEOPLE } from '../../support/simulator.js';
 import { SCRIPT } from '../../support/visitor.js';
@@ -9,17 +9,17 @@ const formsOf = ({ text }) =>
   [...text.matchAll(/<form method="post" action="(.*?)"><button.*?>(.*?)</g)].map((match) => match.slice(1));
 
 it('ends the session here, clears the browser, and goes on to UAE PASS', async () => {
-  const host = await startHost();
-  const browser = await host.signedIn();
+  const site = await startSite();
+  const browser = await site.signedIn();
   await browser.get('/auth/login');
   const kept = browser.copy();
   const { status, headers } = await browser.post('/auth/logout');
   expect([status, headers.location]).toEqual([
     303,
-    `${host.simulator.url}/idshub/logout?redirect_uri=${encodeURIComponent(`${host.url}/`)}`,
+    `${site.simulator.url}/idshub/logout?redirect_uri=${encodeURIComponent(`${site.url}/`)}`,
   ]);
   expect([headers['clear-site-data'], [...browser.cookies]]).toEqual(['"cache"', []]);
-  expect(host.events.at(-1)).toMatchObject({ type: 'sign_out', uuid });
+  expect(site.events.at(-1)).toMatchObject({ type: 'sign_out', uuid });
   expect(await kept.who()).toBe(401);
 });
 
@@ -30,7 +30,7 @@ it.each([
   { origin: 'null' },
   { referer: 'https://other.example/page' },
 ])('refuses a sign-out from another site, known by %j', async (headers) => {
-  const browser = await (await startHost()).signedIn();
+  const browser = await (await startSite()).signedIn();
   for (const path of ['/auth/logout', '/auth/logout-everywhere']) {
     expect((await browser.post(path, {}, headers)).status).toBe(403);
   }
@@ -38,13 +38,13 @@ it.each([
 });
 
 it('takes its own form under no-referrer, where Origin is null', async () => {
-  const browser = await (await startHost()).signedIn();
+  const browser = await (await startSite()).signedIn();
   await browser.post('/auth/logout', {}, { origin: 'null', 'sec-fetch-site': 'same-origin' });
   expect(await browser.who()).toBe(401);
 });
 
 it('refuses a sign-out by GET', async () => {
-  const browser = await (await startHost()).signedIn();
+  const browser = await (await startSite()).signedIn();
   const { status, headers } = await browser.get('/auth/logout');
   expect([status, headers.allow, await browser.who()]).toEqual([405, 'POST', uuid]);
 });
@@ -55,35 +55,35 @@ it.each([
 ])(
   'asks an older session to authenticate before it ends the others: %s comes back',
   async (_title, person, after) => {
-    const host = await startHost();
-    const [browser, other] = [await host.signedIn(), await host.signedIn()];
+    const site = await startSite();
+    const [browser, other] = [await site.signedIn(), await site.signedIn()];
     travel(6 * MINUTE);
     const { location } = (await browser.post('/auth/logout-everywhere')).headers;
     expect(await other.who()).toBe(uuid);
-    await browser.get(host.simulator.authorize(location, { person }));
+    await browser.get(site.simulator.authorize(location, { person }));
     expect([await browser.who(), await other.who()]).toEqual([after, after]);
   },
 );
 
 it('ends nothing when a sign-out everywhere comes back to another session', async () => {
-  const host = await startHost();
-  const [browser, other] = [await host.signedIn(), await host.signedIn()];
+  const site = await startSite();
+  const [browser, other] = [await site.signedIn(), await site.signedIn()];
   travel(6 * MINUTE);
   const { location } = (await browser.post('/auth/logout-everywhere')).headers;
-  await host.simulator.signIn(browser);
-  expect([(await browser.get(host.simulator.authorize(location))).status, await other.who()]).toEqual([
+  await site.simulator.signIn(browser);
+  expect([(await browser.get(site.simulator.authorize(location))).status, await other.who()]).toEqual([
     401,
     uuid,
   ]);
 });
 
 it('says so when a sign-out everywhere comes back too late', async () => {
-  const host = await startHost();
-  const browser = await host.signedIn();
+  const site = await startSite();
+  const browser = await site.signedIn();
   travel(6 * MINUTE);
   const { location } = (await browser.post('/auth/logout-everywhere')).headers;
   travel(11 * MINUTE);
-  expect(formsOf(await browser.get(host.simulator.authorize(location)))).toEqual([
+  expect(formsOf(await browser.get(site.simulator.authorize(location)))).toEqual([
     ['/auth/logout-everywhere', 'Sign out on all devices'],
   ]);
 });
@@ -96,7 +96,7 @@ it.each([
   ['cancelled', '/auth/logouts', []],
 ])('has only buttons that do what they say for %s with retry=%s', async (reason, retry, forms) => {
   const response = await (
-    await startHost()
+    await startSite()
   )
     .visitor()
     .get(`/auth/problem?${new URLSearchParams({ reason, retry })}`);
@@ -105,7 +105,7 @@ it.each([
 
 it('leads "Sign in with UAE PASS" to the login route, whatever retry says', async () => {
   const { text } = await (
-    await startHost()
+    await startSite()
   )
     .visitor()
     .get('/auth/problem?reason=sign_in_required&retry=/delete');
@@ -115,8 +115,8 @@ it('leads "Sign in with UAE PASS" to the login route, whatever retry says', asyn
 it.each(['logout', 'logout-everywhere'])(
   'gives a script that asks for JSON the URL to go on to from %s',
   async (route) => {
-    const host = await startHost();
-    const browser = await host.signedIn();
+    const site = await startSite();
+    const browser = await site.signedIn();
     const { status, body } = await browser.post(
       `/auth/${route}`,
       {},
@@ -133,32 +133,32 @@ it.each(['logout', 'logout-everywhere'])(
 );
 
 it('still redirects a program that is no browser', async () => {
-  const browser = await (await startHost()).signedIn();
+  const browser = await (await startSite()).signedIn();
   expect((await browser.post('/auth/logout', {}, { accept: 'application/json' })).status).toBe(303);
 });
 
 it('signs out of UAE PASS before the next sign-in, once, if a script swallowed the redirect', async () => {
-  const browser = await (await startHost()).signedIn();
+  const browser = await (await startSite()).signedIn();
   await browser.post('/auth/logout', {}, SCRIPT);
   const next = async () => new URL((await browser.get('/auth/login')).headers.location).pathname;
   expect([await next(), await next()]).toEqual(['/idshub/logout', '/idshub/authorize']);
 });
 
-it("keeps the person's place across a sign-out that was owing", async () => {
-  const host = await startHost();
-  const browser = await host.signedIn();
+it("keeps the person's returnTo across a sign-out that was owing", async () => {
+  const site = await startSite();
+  const browser = await site.signedIn();
   await browser.post('/auth/logout', {}, SCRIPT);
   await browser.get('/auth/login?returnTo=/private');
-  expect((await host.simulator.signIn(browser)).headers.location).toBe('/private');
+  expect((await site.simulator.signIn(browser)).headers.location).toBe('/private');
 });
 
 it('takes its own form from a browser that sends Origin alone', async () => {
-  const host = await startHost();
-  const browser = await host.signedIn();
-  await browser.post('/auth/logout', {}, { origin: host.url });
+  const site = await startSite();
+  const browser = await site.signedIn();
+  await browser.post('/auth/logout', {}, { origin: site.url });
   expect(await browser.who()).toBe(401);
 });
 
 it('asks someone who is signed out to sign in before signing out everywhere', async () => {
-  expect((await (await startHost()).visitor().post('/auth/logout-everywhere')).status).toBe(401);
+  expect((await (await startSite()).visitor().post('/auth/logout-everywhere')).status).toBe(401);
 });

@@ -1,7 +1,7 @@
 import { Client, Pool } from 'pg';
 import { expect, it, onTestFinished } from 'vitest';
-import { PASSWORD, startAccountHost } from '../../support/accounts.js';
-import { startApp, startHost } from '../../support/apps.js';
+import { PASSWORD, startAccountSite } from '../../support/accounts.js';
+import { startApp, startSite } from '../../support/apps.js';
 import { MINUTE, travel } from '../../support/clock.js';
 import { startPgBouncer } from '../../support/postgres.js';
 import { describeWith } from '../../support/programs.js';
@@ -76,7 +76,7 @@ describeWith(['postgres', 'pgbouncer'], 'when PostgreSQL fails', () => {
     async function linkAndFreeze(_, statements) {
       let left = Infinity;
       const connect = () => (left-- > 0 ? pool.connect() : new Promise(() => {}));
-      const app = await startAccountHost({
+      const app = await startAccountSite({
         simulator,
         postgres: { connect, totalCount: 0, on() {}, off() {} },
         rows: [{ id: 1, username: 'noor' }],
@@ -96,7 +96,7 @@ describeWith(['postgres', 'pgbouncer'], 'when PostgreSQL fails', () => {
 
   it('starts while it is absent, lets nobody in, and works once it is there', async () => {
     await postgres.kill();
-    const app = await startHost({ postgres: postgres.url });
+    const app = await startSite({ postgres: postgres.url });
     const browser = app.visitor();
     const { status } = await app.simulator.signIn(browser).finally(postgres.start);
     expect({ status, cookies: browser.names('sid'), message: app.events[0].message }).toEqual({
@@ -108,7 +108,7 @@ describeWith(['postgres', 'pgbouncer'], 'when PostgreSQL fails', () => {
   });
 
   it('serves pages while it is read-only, refuses to sign in or out, and ends the same session later', async () => {
-    const app = await startHost({ postgres: postgres.url });
+    const app = await startSite({ postgres: postgres.url });
     const browser = await app.signedIn();
     const kept = browser.copy();
     await setForTest(postgres, 'default_transaction_read_only', 'on');
@@ -155,7 +155,7 @@ describeWith(['postgres', 'pgbouncer'], 'when PostgreSQL fails', () => {
     const primary = await testPostgres({ settings: { synchronous_standby_names: '*' } });
     const standby = await testPostgres({ standbyOf: primary });
     const { box, url } = await behindAddress(primary.port);
-    const app = await startHost({ postgres: url });
+    const app = await startSite({ postgres: url });
     await eventually(async () => expect(await app.auth.isReady()).toBe(true));
     const [staying, leaving, late] = [await app.signedIn(), await app.signedIn(), await app.signedIn()];
     const confirmed = (await leaving.copy().post('/auth/logout')).status;

@@ -3,7 +3,7 @@ import { promisify } from 'node:util';
 import { Client, Pool } from 'pg';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { uaePass } from '../../../src/index.js';
-import { SECRET, startHost } from '../../support/apps.js';
+import { SECRET, startSite } from '../../support/apps.js';
 import { MINUTE } from '../../support/clock.js';
 import { describeWith } from '../../support/programs.js';
 import { PEOPLE } from '../../support/simulator.js';
@@ -81,7 +81,7 @@ describeWith('postgres', 'connections', () => {
 
   it("signs in on the application's pool of one connection, and leaves that pool open and as it was", async () => {
     const pool = testPool({ max: 1 });
-    const app = await startHost({ postgres: pool, onSignIn: async () => void (await pool.query('SELECT')) });
+    const app = await startSite({ postgres: pool, onSignIn: async () => void (await pool.query('SELECT')) });
     const who = await (await app.signedIn()).who();
     app.auth.close();
     const { rows } = await pool.query('SELECT 1 AS one');

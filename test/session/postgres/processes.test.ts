@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
-import { SECRET, startHost } from '../../support/apps.js';
+import { SECRET, startSite } from '../../support/apps.js';
 import { serve } from '../../support/cli.js';
-import { PAYMENT, startFaceHost } from '../../support/face.js';
+import { PAYMENT, startFaceSite } from '../../support/face.js';
 import { describeWith } from '../../support/programs.js';
 import { PEOPLE, testSimulator } from '../../support/simulator.js';
 import { suitePostgres } from '../../support/test-postgres.js';
@@ -13,7 +13,7 @@ describeWith('postgres', 'processes that share PostgreSQL', () => {
   const postgres = suitePostgres();
 
   /** Two instances behind one address. `second` changes the options of the second. */
-  async function startPair(second, start = startHost) {
+  async function startPair(second, start = startSite) {
     const simulator = await testSimulator();
     const shared = { simulator, postgres: postgres.url, baseUrl: 'http://127.0.0.1:3000' };
     return { simulator, a: await start(shared), b: await start({ ...shared, ...second }) };
@@ -40,7 +40,7 @@ describeWith('postgres', 'processes that share PostgreSQL', () => {
   });
 
   it('honours a face confirmation once between them', async () => {
-    const { a, b } = await startPair({}, startFaceHost);
+    const { a, b } = await startPair({}, startFaceSite);
     const browser = await a.signedIn();
     const url = await a.pass(browser);
     await Promise.all([a, b, a, b].map((app) => browser.copy(app.url).get(url)));

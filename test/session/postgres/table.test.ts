@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { CREATE_TABLE, GRANT } from '../../../src/session/postgres/sql.js';
-import { startHost } from '../../support/apps.js';
+import { startSite } from '../../support/apps.js';
 import { MINUTE } from '../../support/clock.js';
 import { describeWith } from '../../support/programs.js';
 import { PEOPLE } from '../../support/simulator.js';
@@ -35,7 +35,7 @@ describeWith('postgres', 'the table', () => {
   });
 
   it('gives a user who may not create it the SQL to run, and works once that has been run', async () => {
-    const app = await startHost({ postgres: await testUser(postgres, 'your_user') });
+    const app = await startSite({ postgres: await testUser(postgres, 'your_user') });
     const { status } = await app.simulator.signIn(app.visitor());
     expect({ status, ready: await app.auth.isReady() }).toEqual({ status: 503, ready: false });
 
@@ -57,7 +57,7 @@ describeWith('postgres', 'the table', () => {
   });
 
   it('shows no token, cookie or personal data in a dump', async () => {
-    const app = await startHost({ postgres: postgres.url });
+    const app = await startSite({ postgres: postgres.url });
     await app.auth.endSessions(resident.uuid);
     const browser = await app.signedIn();
     const token = app.simulator.sent('/userinfo')[0].headers.authorization.slice(7);
@@ -71,7 +71,7 @@ describeWith('postgres', 'the table', () => {
   });
 
   it("does not open one person's record under another's key", async () => {
-    const app = await startHost({ postgres: postgres.url });
+    const app = await startSite({ postgres: postgres.url });
     const browsers = [await app.signedIn('national'), await app.signedIn('resident')];
     await postgres.query(`UPDATE uaepass_store
       SET value = (SELECT value FROM uaepass_store WHERE person IS NOT NULL ORDER BY number LIMIT 1)
@@ -80,7 +80,7 @@ describeWith('postgres', 'the table', () => {
   });
 
   it('gains no row from anonymous requests or from a readiness check', async () => {
-    const app = await startHost({ postgres: postgres.url });
+    const app = await startSite({ postgres: postgres.url });
     const browser = app.visitor();
     await browser.get('/private');
     await browser.get((await app.begin(browser)).replace('code=', 'code=made-up'));
@@ -89,7 +89,7 @@ describeWith('postgres', 'the table', () => {
   });
 
   it('is read once, and not written, for a guarded request', async () => {
-    const app = await startHost({ postgres: postgres.url, callEvents: true });
+    const app = await startSite({ postgres: postgres.url, callEvents: true });
     const browser = await app.signedIn();
     app.events.length = 0;
     await browser.who();

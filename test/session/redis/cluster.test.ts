@@ -4,7 +4,7 @@ import session from 'express-session';
 import { afterAll, beforeAll, expect, it, onTestFinished, vi } from 'vitest';
 import { slotOf } from '../../../src/base/redis/cluster.js';
 import { keysFor } from '../../../src/session/redis/keys.js';
-import { SECRET, startHost } from '../../support/apps.js';
+import { SECRET, startSite } from '../../support/apps.js';
 import { MINUTE, travel } from '../../support/clock.js';
 import { describeWith } from '../../support/programs.js';
 import { moveSlot, startCluster } from '../../support/redis-forms.js';
@@ -70,7 +70,7 @@ describeWith('redis-server', 'a Cluster of three shards with replicas', () => {
       Promise.all(cluster.nodes.map((node) => node.command('ACL', 'SETUSER', 'app', 'on', '>pw', ...more)));
     const redisUrl = cluster.url.replace('//', '//app:pw@');
     await allow(...rules);
-    const app = await startHost({ redisUrl });
+    const app = await startSite({ redisUrl });
     expect(await (await app.signedIn()).who()).toBe(PEOPLE.national.uuid);
     await app.auth.endSessions(PEOPLE.national.uuid);
     await allow('-cluster|slots');
@@ -78,8 +78,8 @@ describeWith('redis-server', 'a Cluster of three shards with replicas', () => {
   });
 
   it('signs in, refuses a used state and signs out, across two instances', async () => {
-    const a = await startHost({ redisUrl: cluster.url, baseUrl: 'http://127.0.0.1:3000' });
-    const b = await startHost({
+    const a = await startSite({ redisUrl: cluster.url, baseUrl: 'http://127.0.0.1:3000' });
+    const b = await startSite({
       redisUrl: cluster.nodes[1].url,
       baseUrl: 'http://127.0.0.1:3000',
       simulator: a.simulator,
@@ -101,7 +101,7 @@ describeWith('redis-server', 'a Cluster of three shards with replicas', () => {
     const sample = JSON.parse(readFileSync('test/samples/version-1.json', 'utf8'));
     for (const command of sample.redis) await primaryOf(command[1]).command(...command);
     travel(sample.writtenAt + 5000 - Date.now());
-    const app = await startHost({ baseUrl: 'http://127.0.0.1:3000', redisUrl: cluster.url });
+    const app = await startSite({ baseUrl: 'http://127.0.0.1:3000', redisUrl: cluster.url });
     const browser = visitor(app.url, {}, new Map(sample.cookies));
     expect(await browser.who()).toBe(PEOPLE.national.uuid);
     await app.auth.endSessions(PEOPLE.national.uuid);
@@ -186,7 +186,7 @@ describeWith('redis-server', 'a Cluster of three shards with replicas', () => {
       { before: (app) => app.use(session({ secret: 's', resave: false, saveUninitialized: false })) },
     ],
   ])('needs few shards for %s from %s', async (path, _where, most, options) => {
-    const app = await startHost({ redisUrl: cluster.url, ...options });
+    const app = await startSite({ redisUrl: cluster.url, ...options });
     const toAll = (...args) => Promise.all(cluster.shards.map(({ primary }) => primary.command(...args)));
     for (let n = 0; n < 6; n++) {
       const browser = await app.signedIn();

@@ -3,7 +3,7 @@ import { setTimeout as delay } from 'node:timers/promises';
 import { afterAll, beforeAll, expect, it, onTestFinished, vi } from 'vitest';
 import { RedisConnection } from '../../../src/base/redis/connection.js';
 import { checkRedisAt } from '../../../src/cli/doctor/check-redis.js';
-import { SECRET, startHost } from '../../support/apps.js';
+import { SECRET, startSite } from '../../support/apps.js';
 import { runCli } from '../../support/cli.js';
 import { MINUTE } from '../../support/clock.js';
 import { freePort } from '../../support/free-port.js';
@@ -42,7 +42,7 @@ describeWith('redis-server', 'credentials that rotate', () => {
   afterAll(() => redis.stop());
 
   it('keep a person signed in when the server ends the connections of the old token', async () => {
-    const app = await startHost({ redisUrl: redis.url, redisOptions: { credentials } });
+    const app = await startSite({ redisUrl: redis.url, redisOptions: { credentials } });
     const browser = await app.signedIn();
     const kept = browser.copy();
     await rotate('second');
@@ -122,7 +122,7 @@ describeWith(['redis-server', 'openssl'], 'a Redis that wants a client certifica
 
   it('holds sessions and service tokens', async () => {
     const { url, tls } = await start();
-    const app = await startHost({ redisUrl: url, redisOptions: { tls } });
+    const app = await startSite({ redisUrl: url, redisOptions: { tls } });
     expect(await (await app.signedIn()).who()).toBe(PEOPLE.national.uuid);
     await expectSharedToken(url, { tls });
   });

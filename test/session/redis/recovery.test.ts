@@ -1,6 +1,6 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { afterAll, beforeAll, expect, it, onTestFinished } from 'vitest';
-import { startHost } from '../../support/apps.js';
+import { startSite } from '../../support/apps.js';
 import { MINUTE } from '../../support/clock.js';
 import { describeWith } from '../../support/programs.js';
 import { isPrimary, startReplicated, until } from '../../support/redis-forms.js';
@@ -20,7 +20,7 @@ describeWith('redis-server', 'a connection that is reset', () => {
 
   it.each(['before', 'after'])('%s Redis has the command costs no sign-in', async (when) => {
     const box = await middlebox(redis.port);
-    const app = await startHost({ redisUrl: box.url });
+    const app = await startSite({ redisUrl: box.url });
     await app.signedIn('resident');
     box.resetAt('EVAL', when);
     expect([await (await app.signedIn()).who(), box.resets]).toEqual([PEOPLE.national.uuid, 1]);
@@ -81,7 +81,7 @@ describeWith('redis-server', 'a primary with a replica', () => {
   it('takes the very next sign-out and sign-in after FAILOVER behind one address', async () => {
     const { primary, replica } = await start();
     const box = await middlebox(primary.port);
-    const app = await startHost({ redisUrl: box.url });
+    const app = await startSite({ redisUrl: box.url });
     const browser = await app.signedIn();
     const kept = browser.copy();
     await primary.command('FAILOVER');

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { setTimeout as delay } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { afterAll, beforeAll, expect, it, onTestFinished, vi } from 'vitest';
-import { SECRET, startHost } from '../../support/apps.js';
+import { SECRET, startSite } from '../../support/apps.js';
 import { MINUTE } from '../../support/clock.js';
 import { freePort } from '../../support/free-port.js';
 import { describeWith } from '../../support/programs.js';
@@ -78,7 +78,7 @@ describeWith('redis-server', 'a primary under Sentinel that dies', () => {
   it('is replaced with no restart, and a sign-out stays done', async () => {
     const redis = await startSentinel();
     onTestFinished(() => redis.stop());
-    const app = await startHost({ redisUrl: redis.url });
+    const app = await startSite({ redisUrl: redis.url });
     const [stays, leaves] = [await app.signedIn(), await app.signedIn('resident')];
     const kept = leaves.copy();
     await leaves.post('/auth/logout');

@@ -6,7 +6,7 @@ import { readSettings } from '../../../src/middleware/setup/settings.js';
 import { startSimulator } from '../../../src/simulator/index.js';
 import { OTHER_ANSWERS, USUAL } from '../../support/answers.js';
 import { travel } from '../../support/clock.js';
-import { startFaceHost } from '../../support/face.js';
+import { startFaceSite } from '../../support/face.js';
 import { PEOPLE, testSimulator } from '../../support/simulator.js';
 import { visitor } from '../../support/visitor.js';
 
@@ -27,7 +27,7 @@ describe('the product, whichever way UAE PASS goes', () => {
     'signs in, confirms and signs out when %s',
     async (_name, like, setting) => {
       const simulator = await testSimulator({ like });
-      const app = await startFaceHost({ simulator, ...optionsFor(simulator, setting) });
+      const app = await startFaceSite({ simulator, ...optionsFor(simulator, setting) });
       const browser = app.visitor();
 
       await browser.get(await app.begin(browser, { outcome: 'cancel' }));
@@ -74,7 +74,7 @@ describe('the product, whichever way UAE PASS goes', () => {
   );
 
   it('lets nobody in twice on a code that works twice', async () => {
-    const app = await startFaceHost({ simulator: await testSimulator({ like: { codeSingleUse: false } }) });
+    const app = await startFaceSite({ simulator: await testSimulator({ like: { codeSingleUse: false } }) });
     const [browser, thief] = [app.visitor(), app.visitor()];
     const callback = await app.begin(browser);
     await browser.get(callback);
@@ -87,7 +87,7 @@ describe('the product, whichever way UAE PASS goes', () => {
 
 describe('like', () => {
   it('takes a late code if UAE PASS did, and still has the expired-code fault', async () => {
-    const app = await startFaceHost({
+    const app = await startFaceSite({
       simulator: await testSimulator({ like: { lateCode: { status: 200 } } }),
     });
     const browser = app.visitor();
@@ -117,7 +117,7 @@ describe('like', () => {
       ...empty,
       tokenRequests: { multipart: null, 'multipart-body': null, form: null },
     };
-    const app = await startFaceHost({ simulator: await testSimulator({ like }) });
+    const app = await startFaceSite({ simulator: await testSimulator({ like }) });
     expect(await (await app.signedIn()).who()).toBe(PEOPLE.national.uuid);
   });
 
