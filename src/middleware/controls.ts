@@ -5,12 +5,12 @@ import { describeSession } from './context.js';
 import { wantsPage } from './http/request-kind.js';
 import { type LinkOptions, signInButton, signInUrl, signOutButton } from './links.js';
 import { refuse } from './pages/refuse.js';
-import { SignInsInProgress } from './request/sign-in-in-progress.js';
+import { endSessionsOf } from './request/sign-in-in-progress.js';
 import { emitOutsideRequest } from './request/events.js';
 import { isAccepted } from './request/load-sign-in.js';
 import { checkedReturnTo, signInPath } from './request/urls.js';
 import { RequestStateHolder } from './request/request-state.js';
-import { type Runtime, featureState } from './setup/runtime.js';
+import type { Runtime } from './setup/runtime.js';
 import type { SignInButtonOptions } from './sign-in/button.js';
 import { type RequestSource, signInOf, type SignInOfOptions } from './sign-in-of.js';
 
@@ -59,9 +59,7 @@ export function createControls(runtime: Runtime): Controls {
   return {
     async endSessions(uuid) {
       if (typeof uuid !== 'string' || !uuid) throw new TypeError("endSessions() needs the person's uuid.");
-      await featureState(runtime, SignInsInProgress).endSessions(uuid, (upTo) =>
-        sessions.endAllFor(uuid, upTo),
-      );
+      await endSessionsOf(runtime, uuid);
       emitOutsideRequest(runtime, { type: 'sessions_ended', uuid });
     },
     async listSessions(uuid) {

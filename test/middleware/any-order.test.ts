@@ -46,7 +46,8 @@ async function startService(kind) {
   const simulator = await testSimulator();
   const { before, ...options } = kind.options();
   const current = new AsyncLocalStorage();
-  const service = { simulator, requests: new Map(), links: new Map(), lateLinks: [] };
+  onTestFinished(() => current.disable());
+  const service = { simulator, requests: new Map(), links: new Map(), lateLinks: [], draining: [] };
 
   async function pause(hook) {
     const request = current.getStore();
@@ -76,7 +77,8 @@ async function startService(kind) {
     function start() {
       const keepSession = ['basket', 'writtenFor'];
       const fixed = { baseUrl: 'http://127.0.0.1:3000', secret: SECRET, hookTimeoutMs: 60_000, onEvent() {} };
-      // The old one is left open, as a process that drains is.
+      // The old one is left open until the sequence ends, as a process that drains is.
+      if (auth) service.draining.push(auth);
       auth = uaePass({ ...fixed, ...simulator.options, ...options, accounts, onSignIn, keepSession });
       onTestFinished(auth.close);
       app = express();
@@ -268,6 +270,7 @@ forEachKind((kind) => {
         ).toEqual(['bystander', undefined]);
       }
       await finish();
+      for (const auth of service.draining.splice(0)) auth.close();
     }
     const sequences = fc.array(STEP, { minLength: 25, maxLength: 25 });
     await fc.assert(fc.asyncProperty(sequences, play), { seed: SEED, numRuns: RUNS, endOnFailure: true });

@@ -20,8 +20,17 @@ export interface LiveToken {
   announced?: true;
 }
 
+const byRuntime = new WeakMap<Runtime, BearerChecks>();
+
+/** Every guard of one `uaePass()` shares them. They are made when first needed. */
+export function bearerChecksOf(runtime: Runtime): BearerChecks {
+  const checks = byRuntime.get(runtime) ?? new BearerChecks(runtime);
+  byRuntime.set(runtime, checks);
+  return checks;
+}
+
 /** Introspection results, by the token's hash. An outage is never cached. */
-export class BearerChecks {
+class BearerChecks {
   readonly #client: UaePassClient;
   readonly #underWay = new Map<string, Promise<LiveToken | undefined>>();
   readonly #live = cache<LiveToken>();

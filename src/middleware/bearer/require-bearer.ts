@@ -9,9 +9,8 @@ import { refuse } from '../pages/refuse.js';
 import { emit } from '../request/events.js';
 import { type RequestState, RequestStateHolder } from '../request/request-state.js';
 import { type EntryRules, entryRulesShape, refusalFor } from '../../protocol/entry-rules.js';
-import { featureState } from '../setup/runtime.js';
 import { runOnSignIn, undoSessionWritesOnRefusal, findAccount, requireEntryRules } from '../flow/admit.js';
-import { BearerChecks, type LiveToken } from './bearer-checks.js';
+import { bearerChecksOf, type LiveToken } from './bearer-checks.js';
 
 export interface RequireBearerOptions extends EntryRules {
   /** The clients whose tokens are accepted, such as your mobile app's. */
@@ -53,7 +52,7 @@ async function personOf(request: RequestState, options: RequireBearerOptions): P
   const header = request.req.headers.authorization ?? '';
   if (!/^Bearer( |$)/i.test(header)) throw new UaePassError('sign_in_required', 'No bearer token was sent.');
   const accessToken = /^Bearer +([\w.~+/-]{1,4096}=*)$/i.exec(header)?.[1];
-  const live = accessToken && (await featureState(request.runtime, BearerChecks).check(accessToken, request));
+  const live = accessToken && (await bearerChecksOf(request.runtime).check(accessToken, request));
   if (!live) throw new UaePassError('invalid_token', 'The token is not live.');
   if (!options.clientIds.includes(live.facts.clientId ?? '')) {
     throw new UaePassError('invalid_token', 'The token was issued to another client.');

@@ -2,8 +2,7 @@ import type { Request } from 'express';
 import { withDeadline } from '../../base/deadline.js';
 import { failureCode } from '../../base/failure-code.js';
 import { UaePassError } from '../../protocol/error.js';
-import { featureState } from '../setup/runtime.js';
-import { SignInsInProgress } from './sign-in-in-progress.js';
+import { runHookOfSignIn } from './sign-in-in-progress.js';
 import { emitError } from './events.js';
 import type { RequestState } from './request-state.js';
 
@@ -31,13 +30,12 @@ export function callAdvisoryHook(request: RequestState, name: 'language' | 'isAc
 
 /** Waits for a hook that decides. It ends within `hookTimeoutMs`, and whatever goes wrong is a `UaePassError`. */
 export function awaitHook(request: RequestState, name: string, hook: () => unknown): Promise<unknown> {
-  const { hookTimeoutMs } = request.runtime.settings;
+  const { runtime, authentication } = request;
+  const { hookTimeoutMs } = runtime.settings;
   const late = (): Error =>
     new UaePassError('hook_timeout', `${name} did not settle within ${hookTimeoutMs} ms.`);
   const run = (): Promise<unknown> => withDeadline(hookTimeoutMs, late, hook);
-  const settling = request.authentication
-    ? featureState(request.runtime, SignInsInProgress).runHook(request.authentication, run)
-    : run();
+  const settling = authentication ? runHookOfSignIn({ runtime, authentication }, run) : run();
   return settling.catch((error: unknown) => {
     throw error instanceof UaePassError ? error : unexpected(error, name);
   });

@@ -1,6 +1,7 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import type { Person } from '../../session/sign-in.js';
 import type { Outcome, Step } from '../../session/store.js';
+import type { Runtime } from '../setup/runtime.js';
 
 /** Someone whom UAE PASS has vouched for, on their way to a session. */
 export interface Authentication {
@@ -13,6 +14,7 @@ export interface Authentication {
 }
 
 interface RunningHook {
+  runtime: Runtime;
   authentication: Authentication;
   endings: Promise<unknown>[];
   over?: true;
@@ -22,26 +24,29 @@ interface RunningHook {
  * Tells a hook's own `endSessions()`, which means "all but this one", from an administrator's at the same moment,
  * which must stop this sign-in too.
  */
-export class SignInsInProgress {
-  readonly #runningHook = new AsyncLocalStorage<RunningHook>();
+const runningHook = new AsyncLocalStorage<RunningHook>();
 
-  async runHook(authentication: Authentication, hook: () => Promise<unknown>): Promise<unknown> {
-    const running: RunningHook = { authentication, endings: [] };
-    try {
-      return await this.#runningHook.run(running, hook);
-    } finally {
-      running.over = true;
-      // One that the hook did not wait for would otherwise end the new session.
-      await Promise.allSettled(running.endings);
-    }
+export async function runHookOfSignIn(
+  signIn: Pick<RunningHook, 'runtime' | 'authentication'>,
+  hook: () => Promise<unknown>,
+): Promise<unknown> {
+  const running: RunningHook = { ...signIn, endings: [] };
+  try {
+    return await runningHook.run(running, hook);
+  } finally {
+    running.over = true;
+    // One that the hook did not wait for would otherwise end the new session.
+    await Promise.allSettled(running.endings);
   }
+}
 
-  /** Calls `end` with the time up to which sign-ins are to be ended: by default, now. */
-  endSessions(uuid: string, end: (upTo?: number) => Promise<void>): Promise<void> {
-    const running = this.#runningHook.getStore();
-    if (running?.authentication.person.user.uuid !== uuid || running.over) return end();
-    const ending = end(running.authentication.since - 1);
-    running.endings.push(ending);
-    return ending;
+/** Ends a person's sessions. Called from a hook of their own sign-in, it spares that sign-in. */
+export function endSessionsOf(runtime: Runtime, uuid: string): Promise<void> {
+  const running = runningHook.getStore();
+  if (running?.runtime !== runtime || running.authentication.person.user.uuid !== uuid || running.over) {
+    return runtime.sessions.endAllFor(uuid);
   }
+  const ending = runtime.sessions.endAllFor(uuid, running.authentication.since - 1);
+  running.endings.push(ending);
+  return ending;
 }

@@ -43,8 +43,6 @@ export interface Runtime {
   sessions: Sessions;
   serviceName: Record<Language, string>;
   messages: Record<Language, Messages>;
-  /** See `featureState`. */
-  features: Map<unknown, unknown>;
   /** See `warnOnce`. */
   warned: Set<string>;
 }
@@ -127,15 +125,8 @@ export function createRuntime(settings: Settings): Runtime {
       storeOptions: settings,
       onCall,
     }),
-    features: new Map(),
     warned: new Set(),
     serviceName,
     messages: buildMessages(settings.messages, serviceName),
   };
-}
-
-/** A feature's own state for this runtime, made when it is first needed. */
-export function featureState<T>(runtime: Runtime, State: new (runtime: Runtime) => T): T {
-  if (!runtime.features.has(State)) runtime.features.set(State, new State(runtime));
-  return runtime.features.get(State) as T;
 }
