@@ -1,5 +1,3 @@
-import { IncomingMessage, ServerResponse } from 'node:http';
-import { Socket } from 'node:net';
 import type { RequestHandler } from 'express';
 import helmet from 'helmet';
 import { styleHash } from '../html/page.js';
@@ -34,12 +32,8 @@ export function securityHeaders(
     referrerPolicy: { policy: 'same-origin' },
     xFrameOptions: { action: 'deny' },
   });
-  // They are the same on every response, so helmet's chain of middlewares runs once.
-  const sample = new ServerResponse(new IncomingMessage(new Socket())).setHeader('Cache-Control', 'no-store');
-  setHeaders(sample.req, sample, () => undefined);
-  const headers = new Map(Object.entries(sample.getHeaders()).map(([name, value]) => [name, String(value)]));
-  return (_req, res, next) => {
-    res.setHeaders(headers);
-    next();
+  return (req, res, next) => {
+    res.setHeader('Cache-Control', 'no-store');
+    setHeaders(req, res, next);
   };
 }
