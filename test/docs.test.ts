@@ -1,10 +1,14 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, it } from 'vitest';
+import { APP, AUTH, PAGE_FILES, SIGNING } from '../src/cli/settings/variables.js';
+import * as exported from '../src/index.js';
 
 const read = (path) => readFileSync(path, 'utf8');
 const pages = [
   'README.md',
+  'SECURITY.md',
+  'CONTRIBUTING.md',
   ...readdirSync('docs')
     .filter((name) => name.endsWith('.md'))
     .map((name) => `docs/${name}`),
@@ -49,4 +53,20 @@ it.each([
     .split('} as const')[0]
     .match(/(?<=^ {2})[a-z_]+(?=:)/gm);
   expect(codes.filter((code) => !read(page).includes(`\`${code}\``))).toEqual([]);
+});
+
+it('names every export, variable and warning in the manual', () => {
+  const missingFrom = (page, names) => names.filter((name) => !new RegExp(`\`${name}[\`(]`).test(read(page)));
+  const variables = Object.values({ ...AUTH, ...APP, ...PAGE_FILES })
+    .concat(Object.values(SIGNING))
+    .map(([name]) => name);
+  const warnings = readdirSync('src', { recursive: true })
+    .filter((file) => /^(middleware|session).*\.ts$/.test(file))
+    .flatMap((file) => read(join('src', file)).match(/(?<=')UAEPASS_[A-Z_]+(?=')/g) ?? []);
+  expect(warnings.length).toBeGreaterThan(0);
+  expect({
+    exports: missingFrom('docs/reference.md', Object.keys(exported)),
+    variables: missingFrom('docs/reference.md', variables),
+    warnings: missingFrom('docs/problems.md', warnings),
+  }).toEqual({ exports: [], variables: [], warnings: [] });
 });
