@@ -25,6 +25,7 @@ export type Who = PersonName | (string & {}) | SimulatorPerson;
 interface Reply {
   status: number;
   headers: Record<string, string | undefined>;
+  text?: string;
 }
 
 /** A `supertest.agent(app)`, or anything else that keeps cookies and follows no redirect. */
@@ -121,17 +122,21 @@ export function createDriver(provider: Provider, origin: string): Driver {
 }
 
 /** Posts the account page's form, as supertest does it. */
-function answer<R extends Reply>(agent: Agent<R>, page: string, account: AccountAnswer): PromiseLike<R> {
+async function answer<R extends Reply>(agent: Agent<R>, page: string, account: AccountAnswer): Promise<R> {
   const [way, fields] =
     account === 'create'
       ? ['create', {}]
       : 'choose' in account
         ? ['choose', { account: account.choose }]
         : ['link', account];
+  // It leads on to the application's own page, if there is one.
+  const first = await agent.get(`${page}?form=${way}`);
+  const shown = first.headers.location ? await agent.get(first.headers.location) : first;
+  const person = /name="person" value="(.*?)"/.exec(shown.text ?? '')?.[1];
   const request = agent.post?.(`${page}/${way}`) as
     { type?(type: string): { send(fields: object): PromiseLike<R> } } | undefined;
   if (!request?.type) throw new TypeError('To answer the account page, give a supertest agent.');
-  return request.type('form').send(fields);
+  return request.type('form').send({ ...fields, ...(person && { person }) });
 }
 
 function locationOf({ status, headers }: Reply): string {

@@ -1,4 +1,5 @@
 import express from 'express';
+import supertest from 'supertest';
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { requireBearer, requireSignIn, UaePassError } from '../../../src/index.js';
 import { accountOf, PASSWORD, startAccountSite } from '../../support/accounts.js';
@@ -201,5 +202,17 @@ it("names the account in a bearer request's event, and hides the browser's pendi
   expect({ body, event: site.events.at(-1) }).toMatchObject({
     body: { pending: false },
     event: { type: 'sign_in', method: 'bearer', accountId: 1 },
+  });
+});
+
+it("needs no warning when the simulator's driver answers the page", async () => {
+  const warn = vi.spyOn(process, 'emitWarning').mockImplementation(() => {});
+  onTestFinished(() => warn.mockRestore());
+  const site = await start();
+  const agent = supertest.agent(site.url);
+  await site.simulator.signIn(agent, 'national', { account: SAM });
+  expect({ account: await accountOf(agent), warnings: warn.mock.calls }).toEqual({
+    account: 1,
+    warnings: [],
   });
 });
