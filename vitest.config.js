@@ -1,9 +1,10 @@
 import { defineConfig } from 'vitest/config';
 
-/** What meets the host's Express. `npm run test:express-4` runs it again on the oldest release that we support. */
+/** What meets the application's Express. `npm run test:express-4` runs it again on the oldest release that we support. */
 const ON_BOTH_MAJORS = [
   'test/{middleware,simulator}/**/*.test.ts',
   'test/session/{every-kind,application-session,location,stores}.test.ts',
+  'test/gateway/{traffic,sockets}.test.ts',
   'test/applications/{express,passport,sockets,paths}.test.ts',
 ];
 

@@ -14,6 +14,7 @@ export default defineConfig({
       'test/middleware/http/{attempts,return-to}.test.ts',
       'test/middleware/setup/settings.test.ts',
       'test/middleware/{any-order,browser}.test.ts',
+      'test/middleware/pages/**',
     ],
     isolate: false,
     testTimeout: 8000,
