@@ -61,7 +61,10 @@ export function checks(
     const [, routeName, rules = ''] = route.exec(req.url) ?? [];
     if (!routeName) return next();
     const names = rules.replace(/\/$/, '').split('/').slice(1);
-    const dotSegment = hasDotSegment(looseSegments(pathOf(req.get('X-Forwarded-Uri') ?? '')));
+    // Our own URL too: a proxy takes a caller's /auth/forward/../x for /auth/x, and passes it on as it was sent.
+    const dotSegment = [req.get('X-Forwarded-Uri') ?? '', req.url].some((target) =>
+      hasDotSegment(looseSegments(pathOf(target))),
+    );
 
     async function answer(): Promise<void> {
       res.setHeader('Cache-Control', 'no-store');

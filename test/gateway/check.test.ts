@@ -119,6 +119,13 @@ describe.each(['/auth/check', '/auth/forward'])('%s', (route) => {
     },
   );
 
+  it.each(['/../x', '/%2e%2e/x'])(
+    'takes %s after its own path for a dot segment, not a misspelt rule',
+    async (rest) => {
+      expect(await gateway.ask(route + rest)).toMatchObject({ status: 403, error: 'bad_path' });
+    },
+  );
+
   it("believes neither a damaged cookie nor a caller's headers", async () => {
     const browser = await gateway.signedIn();
     const [name] = browser.names('sid');

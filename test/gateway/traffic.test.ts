@@ -81,6 +81,25 @@ describe('a request', () => {
     expect({ identity: identityIn(seen.headers), bytes: seen.bodyBytes }).toEqual({ identity: {}, bytes: 3 });
   });
 
+  it.each(['h2c', 'websocket'])(
+    'may ask for %s with headers that are named like parts of an object',
+    async (upgrade) => {
+      const odd = 'constructor: a\r\nconstructor: b\r\n__proto__: c\r\n';
+      const head = `POST /public/ HTTP/1.1\r\nHost: a\r\nConnection: upgrade\r\nUpGrade: ${upgrade}\r\n`;
+      expect(await site.raw(`${head}${odd}\r\n`)).toMatch(/^HTTP\/1.1 200 [^]*"constructor":"a, b"/);
+    },
+  );
+
+  it('for a public path of the app under /auth is served while the store is down', async () => {
+    const auth = { redisUrl: `redis://127.0.0.1:${await freePort()}` };
+    const down = await another({ paths: '/auth/assets=public', auth });
+    const status = async (path) => (await down.ask(path, { as })).status;
+    expect({ open: await status('/auth/assets/a.css'), guarded: await status('/auth/users') }).toEqual({
+      open: 200,
+      guarded: 503,
+    });
+  });
+
   it('names the address and scheme that a trusted proxy gives', async () => {
     const behind = await another({ trustProxy: 1 });
     const addresses = {

@@ -71,8 +71,7 @@ export function copyReplyHeaders(reply: IncomingMessage, res: ServerResponse, pe
     if (name !== 'set-cookie' && name !== 'connection') res.removeHeader(name);
   }
   const named = namedInConnection(reply);
-  for (let index = 0; index < reply.rawHeaders.length; index += 2) {
-    const [spelt = '', value = ''] = reply.rawHeaders.slice(index, index + 2);
+  for (const [spelt, value] of headerPairs(reply.rawHeaders)) {
     const name = spelt.toLowerCase();
     if (HOP_BY_HOP.includes(name) || named.has(name) || name === 'content-length') continue;
     if (name !== 'set-cookie' || !OUR_COOKIE.test(value)) res.appendHeader(spelt, value);
@@ -81,6 +80,13 @@ export function copyReplyHeaders(reply: IncomingMessage, res: ServerResponse, pe
   // Last, because Node garbles a Content-Disposition that follows it, if the file's name is not ASCII.
   const length = reply.headers['content-length'];
   if (length !== undefined) res.setHeader('Content-Length', length);
+}
+
+/** Node's `rawHeaders` has names and values in turn. */
+export function headerPairs(raw: readonly string[]): [name: string, value: string][] {
+  const pairs: [string, string][] = [];
+  for (let index = 0; index < raw.length; index += 2) pairs.push([raw[index] ?? '', raw[index + 1] ?? '']);
+  return pairs;
 }
 
 function namedInConnection({ headers }: IncomingMessage): Set<string> {

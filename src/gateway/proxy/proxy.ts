@@ -70,6 +70,11 @@ export function createProxyGateway(config: ProxyConfig, server: Server, app: Exp
 
   const check = checkRoute(authPath);
   const callbackPath = auth.paths.callback.slice(basePathOf(config.auth.baseUrl).length).replace(/\/$/, '');
+  /** The app may have paths of its own under the auth path. */
+  const isOurRoute = (req: Request): boolean =>
+    (req.url.startsWith(`${authPath}/`) && gateway.routeName(req) !== 'other') ||
+    pathOf(req.url).replace(/\/$/, '') === callbackPath;
+
   app.use(connectionLimits(limits.callerSilenceMs));
   addProbes(app, auth, authPath);
   app.get(`${authPath}/sign-in`, auth, (req, res) => sendSignInPage(req, res));
@@ -77,8 +82,7 @@ export function createProxyGateway(config: ProxyConfig, server: Server, app: Exp
     // Not passed on either: a proxy that still asks here would take the app's 200 for a yes.
     if (check.test(req.url)) res.sendStatus(404);
     // Our routes need the session, even if a rule makes their path public.
-    else if (req.url.startsWith(`${authPath}/`) || pathOf(req.url).replace(/\/$/, '') === callbackPath)
-      void auth(req, res, next);
+    else if (isOurRoute(req)) void auth(req, res, next);
     else next();
   });
   app.use(guard(auth, { config, rules: config.proxy.rules, pass }));

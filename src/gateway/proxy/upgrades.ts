@@ -1,6 +1,6 @@
 import { type IncomingMessage, type Server, ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
-import { hasBody } from './headers.js';
+import { hasBody, headerPairs } from './headers.js';
 
 const handshakes = new WeakSet<IncomingMessage>();
 
@@ -39,11 +39,11 @@ export function acceptUpgrades(server: Server): void {
 }
 
 /** The request's head again, for Node to parse as a plain request with its body. */
-function withoutUpgrade({ method = '', url = '', httpVersion, headersDistinct }: IncomingMessage): Buffer {
-  const { upgrade, ...headers } = headersDistinct;
-  const lines = Object.entries(headers).flatMap(([name, values = []]) =>
-    values.map((value) => `${name}: ${value}`),
-  );
+function withoutUpgrade({ method = '', url = '', httpVersion, rawHeaders }: IncomingMessage): Buffer {
+  // Not headersDistinct: on Node 20.19 it throws for a header named `constructor`.
+  const lines = headerPairs(rawHeaders)
+    .filter(([name]) => name.toLowerCase() !== 'upgrade')
+    .map(([name, value]) => `${name}: ${value}`);
   const head = [`${method} ${url} HTTP/${httpVersion}`, ...lines, 'connection: close'];
   return Buffer.from(`${head.join('\r\n')}\r\n\r\n`, 'latin1');
 }
