@@ -2,7 +2,7 @@ import * as http from 'node:http';
 import * as https from 'node:https';
 import { isIP } from 'node:net';
 import type { Request, Response } from 'express';
-import { ProxyServer } from 'httpxy';
+import { ProxyServer, type ProxyServerOptions } from 'httpxy';
 import { UaePassError } from '../../index.js';
 import { copyReplyHeaders, hasBody } from './headers.js';
 import { isWebSocket, tunnel } from './upgrades.js';
@@ -10,19 +10,26 @@ import { isWebSocket, tunnel } from './upgrades.js';
 /** The app had closed a kept connection just as we used it again. */
 class StaleConnection extends Error {}
 
+/** httpxy hands a call's options to its `proxyReq` event, which is how the call learns of its own request. */
+interface SendOptions extends ProxyServerOptions {
+  onRequest: (request: http.ClientRequest) => void;
+}
+
 /** The app behind the gateway. It decides nothing about who gets in. */
 export class Upstream {
-  readonly #target: { protocol: string; hostname: string; port: string };
+  readonly #proxy: ProxyServer;
   readonly #silenceMs: number;
   readonly #keptConnections: http.Agent;
   readonly #newConnections: http.Agent;
 
   constructor({ protocol, hostname, port }: URL, silenceMs: number) {
-    this.#target = { protocol, hostname: hostname.replace(/^\[|\]$/g, ''), port };
+    const target = { protocol, hostname: hostname.replace(/^\[|\]$/g, ''), port };
+    this.#proxy = new ProxyServer({ target, selfHandleResponse: true });
+    this.#proxy.on('proxyReq', (request, _req, _res, options) => (options as SendOptions).onRequest(request));
     this.#silenceMs = silenceMs;
     // httpxy's own agent stops at 256 sockets. And Node would check the certificate against the Host header.
     const { Agent } = protocol === 'https:' ? https : http;
-    const options = { timeout: silenceMs, servername: isIP(this.#target.hostname) ? '' : hostname };
+    const options = { timeout: silenceMs, servername: isIP(target.hostname) ? '' : hostname };
     this.#keptConnections = new Agent({ ...options, keepAlive: true });
     this.#newConnections = new Agent({ ...options, keepAlive: false });
   }
@@ -36,6 +43,7 @@ export class Upstream {
     // A connection that has carried a body is closed: an app that left the body unread would take it for the next
     // request, identity headers and all. So is one that has carried a HEAD: a body sent by mistake would become the
     // next caller's reply. And only a request that changes nothing may be sent twice.
+    // The price: an app that refuses an upload without reading it may reset the connection, which gives 502.
     if (!hasBody(req) && req.method === 'GET') {
       try {
         return await this.#sendOver(this.#keptConnections, { req, res, headers });
@@ -56,7 +64,6 @@ export class Upstream {
     { req, res, headers }: { req: Request; res: Response; headers: http.IncomingHttpHeaders },
   ): Promise<http.IncomingMessage> {
     return new Promise((resolve, reject) => {
-      const proxy = new ProxyServer({ target: this.#target, agent, selfHandleResponse: true });
       let reused = false;
       let answered = false;
 
@@ -64,13 +71,15 @@ export class Upstream {
         if (reused && (reason === 'ECONNRESET' || reason === 'EPIPE')) reject(new StaleConnection());
         else reject(new UaePassError('upstream_unavailable', `The app gave no usable reply: ${reason}.`));
       }
+      // Only the code: a message may quote the request.
+      const onError = (error: NodeJS.ErrnoException): void => fail(error.code ?? error.name);
       function answer(reply: http.IncomingMessage, usable: boolean): void {
         answered = true;
         if (usable) resolve(reply);
         else fail(`status ${reply.statusCode ?? 0}`);
       }
 
-      proxy.on('proxyReq', (request) => {
+      const onRequest = (request: http.ClientRequest): void => {
         reused = request.reusedSocket;
         request.setTimeout(this.#silenceMs, () => {
           reject(new UaePassError('upstream_timeout', `The app was silent for ${this.#silenceMs / 1000} s.`));
@@ -82,16 +91,16 @@ export class Upstream {
           else socket.destroy();
           answer(reply, asked);
         });
+        request.on('response', (reply) => answer(reply, (reply.statusCode ?? 0) >= 200));
+        request.on('error', onError);
         request.on('close', () => answered || fail('the connection closed'));
-      });
-      proxy.on('proxyRes', (reply) => answer(reply, (reply.statusCode ?? 0) >= 200));
-      // Only the code: a message may quote the request.
-      proxy.on('error', (error: NodeJS.ErrnoException) => fail(error.code ?? error.name));
+      };
+      const options: SendOptions = { agent, onRequest };
 
       // httpxy sends whatever is in req.headers, and has read them by the time that it returns.
       const callers = req.headers;
       Object.assign(req, { headers, url: req.originalUrl });
-      proxy.web(req, res).catch(reject);
+      this.#proxy.web(req, res, options).catch(onError);
       req.headers = callers;
     });
   }
@@ -118,6 +127,8 @@ export function relay(reply: http.IncomingMessage, res: Response, { personal }: 
     res.set({ Connection: 'Upgrade', Upgrade: 'websocket' }).flushHeaders();
     return tunnel(res.req.socket, socket);
   }
+  // Here, where a header that Node refuses fails this request. Left to pipe(), it would end the process.
+  res.writeHead(statusCode);
   // A stream's headers go at once. flushHeaders() would garble those that are not ASCII.
   if (!reply.complete && !res.hasHeader('Content-Length')) res.write(Buffer.alloc(0));
   reply.pipe(res);
