@@ -23,7 +23,7 @@ import { readSettings } from './setup/settings.js';
 import { sendButtonStyle } from './sign-in/button.js';
 import { signInFlow } from './sign-in/finish.js';
 import { login } from './sign-in/login.js';
-import { logoutEverywhere, signOutEverywhereFlow } from './sign-out/everywhere.js';
+import { forgetSecondClick, logoutEverywhere, signOutEverywhereFlow } from './sign-out/everywhere.js';
 import { logout } from './sign-out/logout.js';
 
 /** The middleware, with what acts on it from outside a request. */
@@ -105,6 +105,7 @@ export function uaePass(options: UaePassOptions): UaePass {
       return refuse(request, error, { page: wantsPage(req) });
     }
     if (request.signIn) forgetLandings(request);
+    else forgetSecondClick(request);
     next();
   });
 

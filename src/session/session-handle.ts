@@ -51,7 +51,7 @@ export function keptFrom(session: object | undefined, keep: readonly string[]): 
 
 /** Gives a function that puts the application's keys on `req.session` back as they are now. */
 export function snapshotSession(req: Request): () => void {
-  const current = (): object => (req.session as Session | undefined) ?? {};
+  const current = (): object => (req as { session?: object }).session ?? {};
   const keysOf = (session: object): string[] =>
     Object.keys(session).filter((key) => !/^(cookie|uaePass(:.*)?)$/.test(key));
   const before = JSON.stringify(keptFrom(current(), keysOf(current())));

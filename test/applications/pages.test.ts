@@ -125,6 +125,8 @@ describeWith('chromium', 'in Chromium', () => {
     await page.evaluate(`${signOut}.then(({ logoutUrl }) => location.assign(logoutUrl))`);
     await page.waitForURL(`${trusted}/`);
     expect([await status(), simulator.sent('/logout').length]).toEqual([401, 1]);
+    // Nothing showed us that the script went there, so the first press signs out of UAE PASS again.
+    await press(page, 'a');
     await signIn(page, 'a', 'resident');
   });
 });

@@ -7,6 +7,7 @@ import { redeem } from '../flow/redeem.js';
 import { redirectToUaePass } from '../flow/redirect-to-uae-pass.js';
 import type { Attempt } from '../http/attempt-format.js';
 import { ATTEMPT_MS, newAttempt } from '../http/attempts.js';
+import { wantsPage } from '../http/request-kind.js';
 import { emit } from '../request/events.js';
 import { languageOf } from '../request/language.js';
 import type { RequestState } from '../request/request-state.js';
@@ -80,6 +81,11 @@ async function isSecondClick(request: RequestState): Promise<boolean> {
   if (!click) return request.runtime.cookies.get(request.req, DONE_COOKIE) === '1';
   if (!(await store.timeOf(`${click}:began`))) return false;
   return !!(await pollUntil(WAIT_MS, () => store.timeOf(`${click}:done`)));
+}
+
+/** Once the browser has loaded another page, no second click can come from the last one. */
+export function forgetSecondClick({ runtime: { cookies }, req, res }: RequestState): void {
+  if (cookies.get(req, DONE_COOKIE) && wantsPage(req)) cookies.clear(res, DONE_COOKIE);
 }
 
 function clickOf({ runtime, req }: RequestState): string | undefined {

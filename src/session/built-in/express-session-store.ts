@@ -126,7 +126,8 @@ export class ExpressSessionStore extends session.Store {
   #dataOf(record: SessionRecord): Data {
     const data = JSON.parse(record.hostData ?? '{}') as object;
     const signIn = record.signIn && { uaePass: new HeldSignIn(record.signIn) };
-    return { ...data, ...signIn, cookie: this.#cookie, [STORED]: record } as Data;
+    // express-session makes a `Cookie` of these options.
+    return { ...data, ...signIn, cookie: this.#cookie, [STORED]: record } as unknown as Data;
   }
 
   async #remove(sessionId: string): Promise<void> {
