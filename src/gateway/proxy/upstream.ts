@@ -2,7 +2,7 @@ import * as http from 'node:http';
 import * as https from 'node:https';
 import { isIP } from 'node:net';
 import type { Request, Response } from 'express';
-import { ProxyServer, type ProxyServerOptions } from 'httpxy';
+import { ProxyServer } from 'httpxy';
 import { UaePassError } from '../../index.js';
 import { copyReplyHeaders, hasBody } from './headers.js';
 import { isWebSocket, tunnel } from './upgrades.js';
@@ -10,26 +10,19 @@ import { isWebSocket, tunnel } from './upgrades.js';
 /** The app had closed a kept connection just as we used it again. */
 class StaleConnection extends Error {}
 
-/** httpxy hands a call's options to its `proxyReq` event, which is how the call learns of its own request. */
-interface SendOptions extends ProxyServerOptions {
-  onRequest: (request: http.ClientRequest) => void;
-}
-
 /** The app behind the gateway. It decides nothing about who gets in. */
 export class Upstream {
-  readonly #proxy: ProxyServer;
+  readonly #target: { protocol: string; hostname: string; port: string };
   readonly #silenceMs: number;
   readonly #keptConnections: http.Agent;
   readonly #newConnections: http.Agent;
 
   constructor({ protocol, hostname, port }: URL, silenceMs: number) {
-    const target = { protocol, hostname: hostname.replace(/^\[|\]$/g, ''), port };
-    this.#proxy = new ProxyServer({ target, selfHandleResponse: true });
-    this.#proxy.on('proxyReq', (request, _req, _res, options) => (options as SendOptions).onRequest(request));
+    this.#target = { protocol, hostname: hostname.replace(/^\[|\]$/g, ''), port };
     this.#silenceMs = silenceMs;
     // httpxy's own agent stops at 256 sockets. And Node would check the certificate against the Host header.
     const { Agent } = protocol === 'https:' ? https : http;
-    const options = { timeout: silenceMs, servername: isIP(target.hostname) ? '' : hostname };
+    const options = { timeout: silenceMs, servername: isIP(this.#target.hostname) ? '' : hostname };
     this.#keptConnections = new Agent({ ...options, keepAlive: true });
     this.#newConnections = new Agent({ ...options, keepAlive: false });
   }
@@ -64,6 +57,8 @@ export class Upstream {
     { req, res, headers }: { req: Request; res: Response; headers: http.IncomingHttpHeaders },
   ): Promise<http.IncomingMessage> {
     return new Promise((resolve, reject) => {
+      // One for each request, so that its events are this request's. A shared one measured no faster.
+      const proxy = new ProxyServer({ target: this.#target, agent, selfHandleResponse: true });
       let reused = false;
       let answered = false;
 
@@ -71,15 +66,13 @@ export class Upstream {
         if (reused && (reason === 'ECONNRESET' || reason === 'EPIPE')) reject(new StaleConnection());
         else reject(new UaePassError('upstream_unavailable', `The app gave no usable reply: ${reason}.`));
       }
-      // Only the code: a message may quote the request.
-      const onError = (error: NodeJS.ErrnoException): void => fail(error.code ?? error.name);
       function answer(reply: http.IncomingMessage, usable: boolean): void {
         answered = true;
         if (usable) resolve(reply);
         else fail(`status ${reply.statusCode ?? 0}`);
       }
 
-      const onRequest = (request: http.ClientRequest): void => {
+      proxy.on('proxyReq', (request) => {
         reused = request.reusedSocket;
         request.setTimeout(this.#silenceMs, () => {
           reject(new UaePassError('upstream_timeout', `The app was silent for ${this.#silenceMs / 1000} s.`));
@@ -91,16 +84,16 @@ export class Upstream {
           else socket.destroy();
           answer(reply, asked);
         });
-        request.on('response', (reply) => answer(reply, (reply.statusCode ?? 0) >= 200));
-        request.on('error', onError);
         request.on('close', () => answered || fail('the connection closed'));
-      };
-      const options: SendOptions = { agent, onRequest };
+      });
+      proxy.on('proxyRes', (reply) => answer(reply, (reply.statusCode ?? 0) >= 200));
+      // Only the code: a message may quote the request.
+      proxy.on('error', (error: NodeJS.ErrnoException) => fail(error.code ?? error.name));
 
       // httpxy sends whatever is in req.headers, and has read them by the time that it returns.
       const callers = req.headers;
       Object.assign(req, { headers, url: req.originalUrl });
-      this.#proxy.web(req, res, options).catch(onError);
+      proxy.web(req, res).catch(reject);
       req.headers = callers;
     });
   }
