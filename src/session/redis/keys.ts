@@ -53,8 +53,9 @@ export function keysFor(scope: readonly string[]): Keys {
   const hashTag = (neighbour: string | undefined): string => (neighbour ? `{${neighbour}}` : '');
 
   return {
-    // An outcome is stored as a record, and is the only record that has a neighbour.
-    session: (id) => keyOf('session', id) + (id.startsWith('outcome:') ? hashTag(neighbourOf(id)) : ''),
+    // An outcome is a record but no session, and is the only record that has a neighbour.
+    session: (id) =>
+      id.startsWith('outcome:') ? keyOf('mark', id) + hashTag(neighbourOf(id)) : keyOf('session', id),
     person: (uuid) => keyOf('person', uuid),
     named: (name, layout) =>
       keyOf('mark', name) + (layout.kind === 'cluster' ? hashTag(neighbourOf(name)) : ''),
