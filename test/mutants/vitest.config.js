@@ -8,7 +8,7 @@ export default defineConfig({
       ? ['test/session/stores.test.ts']
       : [
           'test/middleware/**/*.test.ts',
-          'test/session/{every-kind,application-session,location,stores,update-session}.test.ts',
+          'test/session/{every-kind,application-session,express-session-store,location,stores,update-session}.test.ts',
         ],
     exclude: [
       'test/middleware/http/{attempts,return-to}.test.ts',

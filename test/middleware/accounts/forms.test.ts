@@ -60,6 +60,18 @@ const swallow = (app) => app.use((req, _res, next) => req.resume().on('end', nex
 it.each([
   ['multipart', multipart, 303],
   ['multipart, read raw by the application', multipart, 303, (app) => app.use(express.raw({ type: '*/*' }))],
+  [
+    'a form that the application has parsed',
+    typed('application/x-www-form-urlencoded', (person) => `person=${person}`),
+    303,
+    (app) => app.use(express.urlencoded({ extended: false })),
+  ],
+  [
+    'a form that the application has read as text',
+    typed('application/x-www-form-urlencoded', (person) => `person=${person}`),
+    303,
+    (app) => app.use(express.text({ type: '*/*' })),
+  ],
   ['JSON', typed('application/json', (person) => JSON.stringify({ person })), 303],
   ['plain text', typed('text/plain', (person) => `a=1\r\nperson=${person}\r\n`), 400],
   ['a body that something else has swallowed', multipart, 400, swallow],

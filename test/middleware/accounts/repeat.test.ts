@@ -17,6 +17,7 @@ const routes = (app) =>
         pending: !!uaePass.pending,
       });
     })
+    .get('/prove', (req, res) => res.json(!!req.uaePass.pending))
     .post(['/prove', '/prove-too'], express.urlencoded({ extended: false }), (req, res) =>
       req.uaePass.pending ? req.uaePass.linkAccount(1) : res.sendStatus(410),
     );
@@ -91,7 +92,7 @@ forEachKind((kind) => {
     const first = dropped.post('/auth/account/link', SAM);
     await slow.reached;
     const second = browser.post('/auth/account/link', SAM);
-    const other = (await browser.copy().post('/auth/account/create')).status;
+    const other = (await browser.copy().post('/auth/account/create', SAM)).status;
     slow.release();
     await Promise.all([first, second]);
     expect({ other, account: await accountOf(browser) }).toEqual({ other: 400, account: 1 });
@@ -120,9 +121,10 @@ forEachKind((kind) => {
     const { dropped, browser } = await start();
     await dropped.post('/prove', { code: 1 });
     expect({
+      onGet: (await browser.get('/prove')).body,
       otherRoute: (await browser.post('/prove-too', { code: 1 })).status,
       otherFields: (await browser.post('/prove', { code: 2 })).status,
-    }).toEqual({ otherRoute: 410, otherFields: 400 });
+    }).toEqual({ onGet: false, otherRoute: 410, otherFields: 400 });
   });
 
   it('ends that session at a sign-out that carries only the pending cookie', async () => {

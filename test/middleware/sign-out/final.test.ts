@@ -196,6 +196,33 @@ forEachKind((kind) => {
     },
   );
 
+  it("takes nothing from another person's sign-out everywhere", async () => {
+    const site = await startSite(kind.options());
+    const timedOut = await site.signedIn();
+    travel(31 * MINUTE);
+    const [other, active] = [await site.signedIn('resident'), await site.signedIn('visitor')];
+    await other.post('/auth/logout-everywhere');
+    expect({
+      timedOut: (await timedOut.post('/auth/logout-everywhere')).status,
+      next: await nextStop(active),
+    }).toEqual({
+      timedOut: 401,
+      next: '/idshub/authorize',
+    });
+  });
+
+  it('owes the sign-out when the reply to a cancel is lost, but keeps nothing of an anonymous session', async () => {
+    const routes = (app) => app.get('/shop', (req, res) => res.json((req.session.basket = 1)));
+    const site = await startAccountSite({ ...kind.options(), routes });
+    const [pending, shopper] = [await site.signedIn(), site.visitor()];
+    await shopper.get('/shop');
+    for (const browser of [pending, shopper]) await browser.copy().post('/auth/logout');
+    expect({ pending: await nextStop(pending), shopper: await nextStop(shopper) }).toEqual({
+      pending: '/idshub/logout',
+      shopper: '/idshub/authorize',
+    });
+  });
+
   if (!kind.redis) return;
 
   it('stores one tombstone for each live attempt, for its lifetime, and nothing else for a stranger', async () => {
