@@ -66,7 +66,8 @@ describeWith('chromium', 'in Chromium', () => {
     await click();
     await slow.reached;
     await click();
-    await page.waitForURL('**/checkout');
+    // waitForURL() would fail if it saw the first click's navigation being given up.
+    await expect.poll(() => page.url(), { timeout: 15_000 }).toBe(`${site.url}/checkout`);
     expect({
       posts: statuses.length,
       heading: await heading(page),
