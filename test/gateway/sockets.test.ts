@@ -1,4 +1,5 @@
 import { once } from 'node:events';
+import { Agent } from 'node:http';
 import { setTimeout } from 'node:timers/promises';
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { MINUTE, travel } from '../support/clock.js';
@@ -13,12 +14,12 @@ async function start(options) {
 }
 
 /** Opens an event stream that stays quiet. `app` is the app's end of it. */
-async function openStream(site, path, as) {
+async function openStream(site, path, as, agent) {
   let app;
   site.answer((_req, res) =>
     (app = res).writeHead(200, { 'Content-Type': 'text/event-stream' }).flushHeaders(),
   );
-  const [reply] = await once(site.open(path, { as }).end(), 'response');
+  const [reply] = await once(site.open(path, { as, agent }).end(), 'response');
   return { app, reply, closed: new Promise((resolve) => reply.on('close', resolve)) };
 }
 
@@ -68,6 +69,22 @@ it("closes a session's sockets and streams at its sign-out, and nobody else's", 
   await otherDevice.post('/auth/logout-everywhere');
   await theirs.closed;
   expect(await echoOf(nobodys.socket, 'still here')).toBe('still here');
+});
+
+it('tells apart the people who share one connection, as they do behind a load balancer', async () => {
+  const site = await start();
+  const agent = new Agent({ keepAlive: true, maxSockets: 1 });
+  onTestFinished(() => agent.destroy());
+  const [first, second] = [await site.signedIn('resident'), await site.signedIn('national')];
+  expect((await site.ask('/', { as: first, agent })).status).toBe(200);
+  const stream = await openStream(site, '/events', second, agent);
+  expect(stream.reply.req.reusedSocket).toBe(true);
+
+  await first.post('/auth/logout');
+  stream.app.write('data: still here\n\n');
+  expect(String(await once(stream.reply, 'data'))).toBe('data: still here\n\n');
+  await second.post('/auth/logout');
+  await stream.closed;
 });
 
 it('counts neither messages nor handshakes as activity, and closes the socket when the session times out', async () => {

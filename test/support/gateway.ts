@@ -110,9 +110,9 @@ export async function startGateway({
   }
 
   /** Starts a script's request, with the path and headers exactly as given. The caller ends it. */
-  function open(path, { as, method, headers } = {}) {
+  function open(path, { as, method, headers, agent = false } = {}) {
     const all = { ...SCRIPT, ...cookieOf(as), ...headers };
-    return request({ host: '127.0.0.1', port: ports.proxy, path, method, headers: all, agent: false });
+    return request({ host: '127.0.0.1', port: ports.proxy, path, method, headers: all, agent });
   }
 
   /** `seen` is what the app echoed, and is absent if the request did not reach it. */

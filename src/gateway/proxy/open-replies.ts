@@ -1,10 +1,10 @@
+import type { Socket } from 'node:net';
 import type { Response } from 'express';
 import type { SignInFacts, UaePass } from '../../index.js';
 import { signInByCookie } from '../optional-sign-in.js';
 
 interface OpenReply {
-  /** Absent once it has ended. */
-  res: Response | undefined;
+  res: Response;
   uuid: string;
   sessionId: string;
   /** The store did not answer when it was last asked about this session. */
@@ -14,7 +14,8 @@ interface OpenReply {
 /** The replies that are under way, so that none outlasts its session, and none holds up a stop for ever. */
 export class OpenReplies {
   readonly #auth: UaePass;
-  readonly #personal = new Set<OpenReply>();
+  /** The last personal reply on each connection. A connection carries one reply at a time. */
+  readonly #personal = new Map<Socket, OpenReply>();
   readonly #endless = new Set<Response>();
   readonly #timer: NodeJS.Timeout;
   #stopping = false;
@@ -26,13 +27,9 @@ export class OpenReplies {
 
   /** Closes the reply when the session ends. */
   closeWithSession(res: Response, { user, session }: Pick<SignInFacts, 'user' | 'session'>): void {
-    const open: OpenReply = { res, uuid: user.uuid, sessionId: session.id };
-    this.#personal.add(open);
-    res.on('close', () => {
-      this.#personal.delete(open);
-      // A recheck under way must not close it now. And a Set's discarded tables would keep it in memory for longer.
-      open.res = undefined;
-    });
+    const { socket } = res.req;
+    if (!this.#personal.has(socket)) socket.once('close', () => this.#personal.delete(socket));
+    this.#personal.set(socket, { res, uuid: user.uuid, sessionId: session.id });
   }
 
   /** Closes the reply when the gateway begins to stop. Browsers open an event stream again by themselves. */
@@ -45,19 +42,20 @@ export class OpenReplies {
   /** Asks the store about the sessions of one person, or of everyone. This does not count as activity. */
   recheck(uuid?: string): void {
     const answers = new Map<string, Promise<SignInFacts | undefined>>();
-    for (const open of this.#personal) {
-      if (!open.res || (uuid !== undefined && open.uuid !== uuid)) continue;
+    for (const open of this.#personal.values()) {
+      // Node marks a reply as destroyed when it ends, so destroy() cannot cut the connection's next reply.
+      if (open.res.destroyed || (uuid !== undefined && open.uuid !== uuid)) continue;
       const answer =
         answers.get(open.sessionId) ?? signInByCookie(this.#auth, open.res.req, { activity: false });
       answers.set(open.sessionId, answer);
       answer.then(
         (signIn) => {
           open.unconfirmed = false;
-          if (signIn?.session.id !== open.sessionId) open.res?.destroy();
+          if (signIn?.session.id !== open.sessionId) open.res.destroy();
         },
         () => {
           // One failure is forgiven, so that a failover does not cut every download.
-          if (open.unconfirmed) open.res?.destroy();
+          if (open.unconfirmed) open.res.destroy();
           open.unconfirmed = true;
         },
       );
