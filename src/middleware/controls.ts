@@ -25,7 +25,7 @@ export interface RefuseOptions {
 export interface Controls {
   /** Ends every session of a person, except one that a hook is deciding on. Rejects if the store is down. */
   endSessions(uuid: string): Promise<void>;
-  /** A person's sessions, oldest first. Empty if the application has its own express-session. */
+  /** A person's sessions, oldest first. Those kept in the application's own express-session are not listed. */
   listSessions(uuid: string): Promise<SessionInfo[]>;
   /**
    * Who is behind a request that has not passed through the middleware: a WebSocket's, or another framework's.

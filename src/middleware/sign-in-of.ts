@@ -10,7 +10,7 @@ import type { Runtime } from './setup/runtime.js';
 export type RequestSource = IncomingMessage | Request | Headers;
 
 export interface SignInOfOptions {
-  /** Extends the idle time, as a request through the middleware would. Default false. */
+  /** Resets the idle timeout, as a request through the middleware would. Default false. */
   activity?: boolean;
 }
 

@@ -16,7 +16,7 @@ export interface SessionHandle {
   readonly owner: string | undefined;
   /** Why this session could not carry a person back to the callback, if it could not. */
   cookieProblem(redirectUri: URL): string | undefined;
-  /** Extends the idle time. */
+  /** Resets the idle timeout. */
   touch(): Promise<void>;
   /** Takes the account off the sign-in, and leaves the rest of the session as it is. */
   suspend(): Promise<void>;

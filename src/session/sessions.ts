@@ -97,7 +97,7 @@ export class Sessions {
     throw new UaePassError('session_unusable', 'Your own session covers the callback, but not this request.');
   }
 
-  /** The live sign-in of a request that we do not answer. With `activity`, it extends the idle time. */
+  /** The live sign-in of a request that we do not answer. With `activity`, it resets the idle timeout. */
   async peek(
     req: Headers & { session?: object },
     { activity = false }: { activity?: boolean | ((signIn: SignIn) => boolean) } = {},

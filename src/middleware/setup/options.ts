@@ -37,7 +37,7 @@ export interface UaePassOptions extends ProviderOptions, EntryRules, StoreOption
    * Signing out, `endSessions()` and another person's sign-in drop them.
    */
   keepSession?: readonly string[];
-  /** Give `false` for a request, such as a poll, that should not extend the idle time. */
+  /** Give `false` for a request, such as a poll, that should not reset the idle timeout. */
   isActivity?: (req: Request) => boolean | undefined;
   /** Sign-in requests, and apart from them dead bearer tokens, a minute for each address and process. Default 600; 0 turns it off. */
   rateLimit?: number;

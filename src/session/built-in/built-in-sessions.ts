@@ -64,7 +64,7 @@ export class BuiltInSessions {
     return record?.signIn && expiryOf(record.signIn, this.settings) <= Date.now() ? undefined : record;
   }
 
-  /** Extends the idle time of a session that has just been read. Gives the record as it then stands. */
+  /** Resets the idle timeout of a session that has just been read. Gives the record as it then stands. */
   async touch(id: string, known: SessionRecord): Promise<SessionRecord> {
     const activeAt = Date.now();
     return this.change(id, known, (signIn) =>
