@@ -4,6 +4,7 @@ import { expect, it } from 'vitest';
 import { requireSignIn } from '../../src/index.js';
 import { accountOf, accountTable, startAccountSite } from '../support/accounts.js';
 import { startSite } from '../support/apps.js';
+import { MINUTE, travel } from '../support/clock.js';
 import { describeWith } from '../support/programs.js';
 import { applicationSession } from '../support/session-kinds.js';
 import { PEOPLE } from '../support/simulator.js';
@@ -88,6 +89,14 @@ it('gives a stranger one answer on a path with no session, before and after anyo
     forger: 401,
     signedIn: 500,
   });
+});
+
+it('takes a browser for a stranger once the sign-in that its cookie names is over', async () => {
+  const site = await startSite({ before: allBut('/api', applicationSession()) });
+  const browser = await site.signedIn();
+  const during = await browser.who();
+  travel(13 * 60 * MINUTE);
+  expect({ during, after: await browser.who() }).toEqual({ during: 500, after: 401 });
 });
 
 it('links nothing on a path that lacks the session which the callback had', async () => {

@@ -26,3 +26,15 @@ it("never writes over a rival's change, however often it loses", async () => {
     stored: 'r'.repeat(20),
   });
 });
+
+it('reads again when the record that it was given is out of date', async () => {
+  const store = memoryStore(10);
+  onTestFinished(() => store.close());
+  await store.create('id', { hostData: 'old' }, MINUTE);
+  const known = await store.read('id');
+  await store.update('id', { hostData: 'new' }, MINUTE);
+  await updateSession({ store, idleMs: MINUTE }, { id: 'id', known }, ({ hostData }) => ({
+    hostData: `${hostData}!`,
+  }));
+  expect((await store.read('id')).hostData).toBe('new!');
+});
