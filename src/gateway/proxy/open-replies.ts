@@ -14,7 +14,7 @@ interface OpenReply {
 /** The replies that are under way, so that none outlasts its session, and none holds up a stop for ever. */
 export class OpenReplies {
   readonly #auth: UaePass;
-  /** The last personal reply on each connection. A connection carries one reply at a time. */
+  /** The last personal reply on each connection. One is enough, because `connectionLimits()` makes a pipelined request wait. */
   readonly #personal = new Map<Socket, OpenReply>();
   readonly #endless = new Set<Response>();
   readonly #timer: NodeJS.Timeout;
