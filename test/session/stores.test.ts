@@ -152,6 +152,19 @@ function storeSuite({ options, create }) {
     expect(await store.count('name', 1, MINUTE)).toBe(2);
   });
 
+  it('does not carry a count into a new lifetime from the last millisecond of the first', async () => {
+    const store = open();
+    for (let round = 0; round < 10; round++) {
+      await store.count(`name-${round}`, 1, 20);
+      // Calls follow each other with no pause, so that one of them meets that millisecond.
+      const giveUpAt = Date.now() + 5000;
+      let count;
+      do count = await store.count(`name-${round}`, 1, MINUTE);
+      while (count !== 1 && Date.now() < giveUpAt);
+      expect(count).toBe(1);
+    }
+  });
+
   it('does not bring an expired session back on update', async () => {
     const store = open();
     await store.create('id', recordOf('g'), 20);

@@ -28,13 +28,17 @@ local ttl = string.format('%d', math.max(redis.call('PTTL', KEYS[1]), tonumber(A
 redis.call('PEXPIRE', KEYS[1], ttl)
 redis.call('SET', KEYS[1], (tonumber(held) or 0) > tonumber(ARGV[1]) and held or ARGV[1], 'PX', ttl)`;
 
-/** Takes a step, a lifetime and the call's own id. The count is followed by the answers to the latest calls. */
+/**
+ * Takes a step, a lifetime and the call's own id. The count is followed by the answers to the latest calls.
+ * In a key's last millisecond, PTTL gives 0 but GET still gives the value. That count is over.
+ */
 export const COUNT = `
-local count, answers = string.match(redis.call('GET', KEYS[1]) or '0', '^(%d+)(.*)')
+local left = redis.call('PTTL', KEYS[1])
+local held = left ~= 0 and redis.call('GET', KEYS[1]) or '0'
+local count, answers = string.match(held, '^(%d+)(.*)')
 local given = string.match(answers, ' ' .. ARGV[3] .. '=(%d+)')
 if given then return tonumber(given) end
 count = math.max(0, count + ARGV[1])
-local left = redis.call('PTTL', KEYS[1])
 local value = count .. string.sub(' ' .. ARGV[3] .. '=' .. count .. answers, 1, 2000)
 redis.call('SET', KEYS[1], value, 'PX', left > 0 and left or ARGV[2])
 return count`;
