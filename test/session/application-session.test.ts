@@ -3,7 +3,7 @@ import { get } from 'node:http';
 import { RedisStore } from 'connect-redis';
 import session from 'express-session';
 import { createClient } from 'redis';
-import { expect, it, onTestFinished } from 'vitest';
+import { expect, it, onTestFinished, vi } from 'vitest';
 import { requireSignIn } from '../../src/index.js';
 import { startSite } from '../support/apps.js';
 import { MINUTE, travel } from '../support/clock.js';
@@ -153,6 +153,21 @@ it('holds the redirect until a 200 ms write has finished', async () => {
   const headers = { cookie: [...browser.cookies].map((pair) => pair.join('=')).join('; ') };
   const [response] = await once(get(callback, { headers }), 'response');
   expect([response.statusCode, Object.keys(store.sessions).length]).toEqual([302, 1]);
+});
+
+it("causes no warning from Node if the store's methods are async, as connect-redis's are", async () => {
+  const store = new session.MemoryStore();
+  for (const name of ['get', 'set', 'destroy']) {
+    const method = store[name].bind(store);
+    store[name] = async (...args) => method(...args);
+  }
+  const warn = vi.spyOn(process, 'emitWarning');
+  onTestFinished(() => warn.mockRestore());
+  const browser = await (await startSite({ before: own({ store }) })).signedIn();
+  expect({
+    who: await browser.who(),
+    deprecations: warn.mock.calls.filter(([, type]) => type === 'DeprecationWarning'),
+  }).toEqual({ who: national.uuid, deprecations: [] });
 });
 
 it('treats a failed write as an error', async () => {

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { promisify } from 'node:util';
 import type { Request, Response } from 'express';
+import type { SessionData } from 'express-session';
 import { withDeadline } from '../../base/deadline.js';
 import { UaePassError } from '../../protocol/error.js';
 import { sealRecord } from '../record-format.js';
@@ -80,7 +81,7 @@ export class ApplicationHandle implements SessionHandle {
       await this.#save({ signIn });
       const { location } = this;
       await confirm({ location, sessionId: this.#req.sessionID, signInId: signIn.id, endsAt: signIn.endsAt });
-      await this.#inTime(() => promisify(sessionStore.destroy.bind(sessionStore))(oldId));
+      await this.#inTime((done) => sessionStore.destroy(oldId, done));
     } catch (error) {
       // No cookie is sent for it now, so it is of no use even if it cannot be removed.
       this.#session.destroy(() => undefined);
@@ -92,7 +93,7 @@ export class ApplicationHandle implements SessionHandle {
 
   async resume({ sessionId }: NewSession): Promise<SignIn | undefined> {
     const { sessionStore } = this.#req;
-    const data = await this.#inTime(() => promisify(sessionStore.get.bind(sessionStore))(sessionId));
+    const data = await this.#inTime<SessionData | null>((done) => sessionStore.get(sessionId, done));
     const { signIn } = await readSlot(this.#settings, data ?? undefined);
     if (!data || !signIn) return undefined;
     // express-session sends a cookie for any id that is new to the request.
@@ -132,15 +133,17 @@ export class ApplicationHandle implements SessionHandle {
 
   async #call(method: 'save' | 'regenerate' | 'destroy'): Promise<void> {
     const session = this.#session;
-    await this.#inTime(promisify(session[method].bind(session))).catch((error: unknown) => {
+    await this.#inTime((done) => session[method](done)).catch((error: unknown) => {
       // Or express-session would still send a new cookie, and a second try would miss the old session.
       if (method !== 'save') delete this.#req.session;
       throw error;
     });
   }
 
-  #inTime<T>(work: () => Promise<T>): Promise<T> {
+  #inTime<T>(call: (done: (error: unknown, value?: T) => void) => unknown): Promise<T | undefined> {
     const { timeoutMs } = this.#settings;
+    // A store's method may return a promise as well as call back. If promisify() sees that promise, Node warns.
+    const work = promisify<T | undefined>((done) => void call(done));
     const late = (): Error =>
       new UaePassError('store_unavailable', `Your session store did not answer within ${timeoutMs} ms.`);
     return withDeadline(timeoutMs, late, work).catch((error: unknown) => Promise.reject(storeError(error)));
