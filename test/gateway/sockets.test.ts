@@ -3,7 +3,7 @@ import { Agent } from 'node:http';
 import { setTimeout } from 'node:timers/promises';
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { MINUTE, travel } from '../support/clock.js';
-import { echoOf, startGateway } from '../support/gateway.js';
+import { cookieOf, echoOf, startGateway } from '../support/gateway.js';
 import { describeWith } from '../support/programs.js';
 import { testRedis } from '../support/test-redis.js';
 
@@ -85,6 +85,21 @@ it('tells apart the people who share one connection, as they do behind a load ba
   expect(String(await once(stream.reply, 'data'))).toBe('data: still here\n\n');
   await second.post('/auth/logout');
   await stream.closed;
+});
+
+it("closes a person's stream at sign-out, though someone else's request is pipelined behind it", async () => {
+  const site = await start();
+  const [leaving, other] = [await site.signedIn('resident'), await site.signedIn('national')];
+  const get = (path, as) => `GET ${path} HTTP/1.1\r\nHost: a\r\nCookie: ${cookieOf(as).cookie}\r\n\r\n`;
+  const paths = [];
+  site.app.on('request', (req) => paths.push(req.url));
+  site.answer((_req, res) => res.writeHead(200, { 'Content-Type': 'text/event-stream' }).flushHeaders());
+  const closed = site.raw(get('/events', leaving) + get('/behind', other));
+  await vi.waitFor(() => expect(paths).toContain('/events'), 5000);
+
+  await leaving.post('/auth/logout');
+  await closed;
+  expect(paths).toEqual(['/events']);
 });
 
 it('counts neither messages nor handshakes as activity, and closes the socket when the session times out', async () => {
