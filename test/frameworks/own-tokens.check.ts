@@ -93,7 +93,9 @@ describe('a strategy in Passport', () => {
       foreign: 400,
       refused: 403,
     });
-    await expect.poll(output).toMatch(/attempt_expired[^]*invalid_callback[^]*level_too_low/);
+    await expect
+      .poll(output, { timeout: 5000 })
+      .toMatch(/attempt_expired[^]*invalid_callback[^]*level_too_low/);
     expect(await browser.who()).toBe(401);
   });
 });

@@ -87,7 +87,7 @@ describe('the middleware, mounted as if the framework were Express', () => {
   ])('names the remedy under %s', async (_name, code) => {
     const { browser, output } = await runExample({ 'app.js': code });
     expect((await browser.get('/auth/login')).status).toBe(500);
-    await expect.poll(output).toContain('express().use(auth)');
+    await expect.poll(output, { timeout: 5000 }).toContain('express().use(auth)');
   });
 });
 

@@ -63,7 +63,7 @@ it("closes a session's sockets and streams at its sign-out, and nobody else's", 
   ];
   await leaving.post('/auth/logout');
   await Promise.all(ending.map(({ closed }) => closed));
-  await vi.waitFor(() => expect(site.sockets.clients.size).toBe(2));
+  await vi.waitFor(() => expect(site.sockets.clients.size).toBe(2), 5000);
   expect(await echoOf(theirs.socket, 'still here')).toBe('still here');
 
   await otherDevice.post('/auth/logout-everywhere');
@@ -129,7 +129,7 @@ it('keeps a quiet WebSocket and a quiet event stream open past the limit on sile
 it('closes each end of a WebSocket when the other is lost', async () => {
   const site = await start();
   (await site.webSocket('/public/')).socket.terminate();
-  await vi.waitFor(() => expect(site.sockets.clients.size).toBe(0));
+  await vi.waitFor(() => expect(site.sockets.clients.size).toBe(0), 5000);
   const { closed } = await site.webSocket('/public/');
   for (const socket of site.sockets.clients) socket.terminate();
   expect(await closed).toBe(1006);

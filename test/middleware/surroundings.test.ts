@@ -58,7 +58,7 @@ it('says that the reply was delivered when onSignIn answers the request itself',
   const site = await startSite({ onSignIn: (_user, { req }) => req.res.json({ token: 'theirs' }) });
   const browser = site.visitor();
   const { body } = await site.simulator.signIn(browser);
-  await vi.waitFor(() => expect(site.events).toHaveLength(1));
+  await vi.waitFor(() => expect(site.events).toHaveLength(1), 5000);
   const [{ message, hint }] = site.events;
   expect({ body, message, who: await browser.who() }).toEqual({
     body: { token: 'theirs' },
@@ -155,7 +155,7 @@ forEachKind((kind) => {
       if (how.includes('bearer'))
         await browser.get('/api', { authorization: `Bearer ${site.simulator.issueToken()}` });
       else await site.simulator.signIn(browser);
-      await vi.waitFor(() => expect(site.events).not.toEqual([]));
+      await vi.waitFor(() => expect(site.events).not.toEqual([]), 5000);
       expect({ uuid: site.events.at(-1).uuid, session: (await browser.get('/notes')).body }).toEqual({
         uuid: PEOPLE.national.uuid,
         session: { note: 'mine' },

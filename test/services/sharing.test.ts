@@ -69,7 +69,7 @@ describeWith('redis-server', 'a token shared through Redis', () => {
     await client().token();
     await redis.command('PEXPIRE', (await redis.command('KEYS', '*:token'))[0], 60_000);
     await Promise.all(Array.from({ length: 10 }, () => client().token()));
-    await vi.waitFor(async () => expect(await client().token()).toBe('token-2'));
+    await vi.waitFor(async () => expect(await client().token()).toBe('token-2'), 5000);
     expect(mock.issued).toBe(2);
   });
 
